@@ -1,0 +1,147 @@
+//! A roller coaster with banked turns and a loop, and a camera that rides it.
+
+mod common;
+
+use bevy::{color::palettes::tailwind::*, prelude::*};
+use bevy_bezier_path::prelude::*;
+use common::{camera_3d, daylight, help};
+
+const GAUGE: f32 = 0.55;
+const CARS: usize = 4;
+const CAR_SPACING: f32 = 2.2;
+
+/// The train is just moving at this height, and has the speed of a fall from it everywhere else.
+const ENERGY_HEIGHT: f32 = 21.5;
+
+fn main() {
+    App::new()
+        .add_plugins((DefaultPlugins, BezierPathPlugin))
+        .add_systems(Startup, (daylight, setup))
+        .add_systems(Update, (coast, switch_view))
+        .run();
+}
+
+#[derive(Component)]
+struct Car;
+
+fn layout() -> Spline {
+    let knot = |x, y, z, roll: f32| Knot::new(vec3(x, y, z)).with_roll(roll);
+    Spline::new([
+        knot(20., 4., -22., 0.0),
+        knot(-6., 14., -24., 0.0),
+        knot(-30., 20., -20., -0.1),
+        knot(-46., 16., -3., -0.6),
+        knot(-36., 8., 15., -0.5),
+        knot(-14., 2., 18., 0.0),
+        knot(2., 2.5, 18., 0.0),
+        knot(8.5, 9., 17., 0.0),
+        knot(2., 15.5, 16., 0.0),
+        knot(-4.5, 9., 15., 0.0),
+        knot(2., 2.5, 14., 0.0),
+        knot(20., 4., 14., 0.0),
+        knot(38., 10., 11., -0.5),
+        knot(48., 7., -4., -0.9),
+        knot(38., 3., -19., -0.6),
+    ])
+    .closed()
+    .with_tension(1.3)
+}
+
+fn overview() -> Transform {
+    Transform::from_xyz(14.0, 30.0, 76.0).looking_at(vec3(0.0, 6.0, 0.0), Vec3::Y)
+}
+
+fn setup(
+    mut commands: Commands,
+    mut meshes: ResMut<Assets<Mesh>>,
+    mut materials: ResMut<Assets<StandardMaterial>>,
+) -> Result {
+    let mut paint = |color: Srgba| MeshMaterial3d(materials.add(Color::from(color)));
+    let (white, steel) = (paint(SLATE_100), paint(SLATE_600));
+    let path = layout().to_path()?;
+    let track = commands.spawn(layout()).id();
+
+    // The rails and the spine are round profiles beside and below the path.
+    for (centre, radius, color) in [
+        (vec2(-GAUGE, 0.0), 0.09, RED_600),
+        (vec2(GAUGE, 0.0), 0.09, RED_600),
+        (vec2(0.0, -0.35), 0.2, RED_800),
+    ] {
+        let profile = (0..=10).map(|side| {
+            centre + Vec2::from_angle((side % 10) as f32 * core::f32::consts::TAU / 10.0) * radius
+        });
+        commands.spawn((layout(), PathMesh::extrusion(profile).with_steps(32), paint(color)));
+    }
+    let sleeper =
+        Mesh3d(meshes.add(
+            Cuboid::new(2.0 * GAUGE, 0.12, 0.16).mesh().build().translated_by(Vec3::Y * -0.12),
+        ));
+    for point in path.samples_by_spacing(1.0) {
+        commands.spawn((
+            sleeper.clone(),
+            steel.clone(),
+            Transform::from(path.frame_at(point.distance)),
+        ));
+    }
+    let pillar = Mesh3d(meshes.add(Cylinder::new(0.2, 1.0)));
+    for frame in
+        path.samples(48).map(|point| path.frame_at(point.distance)).filter(|frame| frame.up.y > 0.5)
+    {
+        let top = frame.position - frame.up * 0.4;
+        commands.spawn((
+            pillar.clone(),
+            white.clone(),
+            Transform::from_translation(top.with_y(top.y / 2.0)).with_scale(vec3(1.0, top.y, 1.0)),
+        ));
+    }
+
+    let (body, head) =
+        (Mesh3d(meshes.add(Cuboid::new(1.3, 0.6, 1.9))), Mesh3d(meshes.add(Sphere::new(0.2))));
+    for car in 0..CARS {
+        let rider = |x: f32| (head.clone(), white.clone(), Transform::from_xyz(x, 0.48, 0.3));
+        commands.spawn((
+            Car,
+            Follows(track),
+            PathFollower::default().starting_at(45.0 + car as f32 * CAR_SPACING),
+            Orientation::frames(),
+            LaneOffset::new(0.0, 0.4),
+            body.clone(),
+            paint([AMBER_400, SKY_500][car % 2]),
+            children![rider(-0.3), rider(0.3)],
+        ));
+    }
+    commands.spawn((camera_3d(), overview()));
+    commands.spawn(help("[Space] ride, or watch"));
+    Ok(())
+}
+
+/// The cars share one speed, so the train keeps its spacing.
+fn coast(mut cars: Query<(&mut PathFollower, &Transform), With<Car>>) {
+    let height =
+        cars.iter().map(|(_, transform)| transform.translation.y).sum::<f32>() / CARS as f32;
+    let speed = (2.0 * 9.81 * (ENERGY_HEIGHT - height).max(0.5)).sqrt();
+    cars.iter_mut().for_each(|(mut follower, _)| follower.set_speed(speed));
+}
+
+fn switch_view(
+    keys: Res<ButtonInput<KeyCode>>,
+    camera: Single<(Entity, Has<ChildOf>), With<Camera>>,
+    cars: Query<Entity, With<Car>>,
+    mut commands: Commands,
+) {
+    if keys.just_pressed(KeyCode::Space)
+        && let Some(last_car) = cars.iter().next()
+    {
+        let (camera, is_riding) = *camera;
+        let lens = |fov: f32| Projection::from(PerspectiveProjection { fov, ..default() });
+        if is_riding {
+            commands.entity(camera).remove::<ChildOf>().insert((overview(), lens(0.8)));
+        } else {
+            commands.entity(camera).insert((
+                ChildOf(last_car),
+                Transform::from_xyz(0.0, 1.7, 0.8),
+                lens(1.25),
+            ));
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! A grid of knots that drapes and flutters.
+
+use bevy::{math::Affine3A, prelude::*};
+
+use super::{
+    Dynamics, KnotPin, SoftBody,
+    body::Character,
+    dynamics::dynamics_builders,
+    model::{Model, NoMemory},
+    pin::{PinnedKnot, Pins},
+    solver::Structure,
+};
+use crate::{path::MAX_COORDINATE, spline::KnotGrid};
+
+/// The most knots along one side.
+const MAX_SIDE: usize = 256;
+
+/// A flag, cape or curtain. It supplies its entity's [`KnotGrid`] and moves the knots; `GridMesh`
+/// draws them.
+///
+/// It starts flat in the entity's XY plane, with its top left corner at the origin. It does not
+/// collide with itself.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// let flag = Cloth::new(vec2(3.0, 2.0), 13, 9).with_column_pinned(0);
+/// assert_eq!(flag.pin_at(0, 8), Some(KnotPin::Point(vec3(0.0, -2.0, 0.0))));
+/// ```
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[require(KnotGrid, SoftBody, NoMemory)]
+pub struct Cloth {
+    /// How it responds to forces.
+    pub dynamics: Dynamics,
+    size: Vec2,
+    columns: usize,
+    rows: usize,
+    #[entities]
+    pins: Pins,
+}
+
+impl Cloth {
+    /// An unpinned cloth of this width and height, with from 2 to 256 knots along each side.
+    pub fn new(size: Vec2, columns: usize, rows: usize) -> Self {
+        let [columns, rows] = [columns, rows].map(|side| side.clamp(2, MAX_SIDE));
+        Self { dynamics: Dynamics::new(0.8, 2.0, 0.0), size, columns, rows, pins: default() }
+    }
+
+    /// Pins a whole column where it starts. Column 0 makes a flag.
+    #[must_use]
+    pub fn with_column_pinned(mut self, column: usize) -> Self {
+        for row in 0..self.rows {
+            self.pin(column, row, self.rest_position(column, row));
+        }
+        self
+    }
+
+    /// Pins a whole row where it starts. Row 0 makes a cape or a curtain.
+    #[must_use]
+    pub fn with_row_pinned(mut self, row: usize) -> Self {
+        for column in 0..self.columns {
+            self.pin(column, row, self.rest_position(column, row));
+        }
+        self
+    }
+
+    dynamics_builders!();
+
+    /// Holds a knot at a point or an entity, or moves its pin.
+    pub fn pin(&mut self, column: usize, row: usize, pin: impl Into<KnotPin>) {
+        self.pins.set(self.knot_index(column, row), pin.into());
+    }
+
+    /// Lets a knot go, and returns the pin that held it.
+    pub fn release(&mut self, column: usize, row: usize) -> Option<KnotPin> {
+        self.pins.remove(self.knot_index(column, row))
+    }
+
+    /// The pin that holds a knot.
+    pub fn pin_at(&self, column: usize, row: usize) -> Option<KnotPin> {
+        self.pins.get(self.knot_index(column, row))
+    }
+
+    /// A knot's index in the [`KnotGrid`] and the [`SoftBody`]. Here and in the other methods, a
+    /// column or row past the edge means the last.
+    pub fn knot_index(&self, column: usize, row: usize) -> usize {
+        row.min(self.rows.saturating_sub(1)) * self.columns
+            + column.min(self.columns.saturating_sub(1))
+    }
+
+    /// Where a knot is in the flat cloth, in the entity's own space.
+    pub fn rest_position(&self, column: usize, row: usize) -> Vec3 {
+        let share = |index: usize, count: usize| (index as f32 / (count as f32 - 1.0)).min(1.0);
+        vec3(self.size.x * share(column, self.columns), -self.size.y * share(row, self.rows), 0.0)
+    }
+}
+
+impl Model for Cloth {
+    type Knots = KnotGrid;
+    type Memory = NoMemory;
+    const NAME: &str = "cloth";
+    const CHARACTER: Character = Character { weight_share: 0.04, bends: true };
+
+    fn dynamics(&self) -> &Dynamics {
+        &self.dynamics
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        if [self.columns, self.rows].iter().all(|side| (2..=MAX_SIDE).contains(side)) {
+            let is_sized =
+                self.size.to_array().iter().all(|side| *side > 0.0 && *side < MAX_COORDINATE);
+            (!is_sized).then_some("its size is not positive and finite")
+        } else {
+            Some("it needs from 2 to 256 knots along each side")
+        }
+    }
+
+    fn pins(&self) -> impl Iterator<Item = PinnedKnot> {
+        self.pins.0.iter().copied().filter(|pinned| pinned.knot < self.columns * self.rows)
+    }
+
+    fn describe(&self, _: &NoMemory, structure: &mut Structure) {
+        structure
+            .links
+            .resize(self.columns - 1, f64::from(self.size.x) / (self.columns - 1) as f64);
+        structure.row_links.resize(self.rows - 1, f64::from(self.size.y) / (self.rows - 1) as f64);
+    }
+
+    fn first_shape(
+        &self,
+        to_world: &Affine3A,
+        _: Vec3,
+        _: impl Fn(KnotPin) -> Option<Vec3>,
+    ) -> Vec<Vec3> {
+        let knots =
+            (0..self.rows).flat_map(|row| (0..self.columns).map(move |column| (column, row)));
+        knots
+            .map(|(column, row)| {
+                // Perfectly flat, it would have no side to fold to, and stand like a board.
+                let crease = ops::sin(column as f32 * 1.3 + row as f32 * 0.4)
+                    * self.size.min_element()
+                    * 1e-3;
+                to_world.transform_point3(self.rest_position(column, row).with_z(crease))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,125 @@
+//! A strand that springs back to a rest shape.
+
+use bevy::{math::Affine3A, prelude::*};
+
+use super::{
+    Dynamics, KnotPin, SoftBody,
+    body::{Character, State, firmness},
+    dynamics::dynamics_builders,
+    model::{MAX_KNOTS, Model, NoMemory},
+    pin::PinnedKnot,
+    solver::{Goal, Structure},
+};
+use crate::{path::is_in_range, spline::Spline};
+
+/// The root's spring at middling stiffness, in units of gravity over the strand's length.
+const SPRING: f64 = 30.0;
+
+/// The tip's spring as a share of the root's.
+const TIP_SHARE: f64 = 0.15;
+
+/// A strand of hair, a blade of grass or an antenna. It supplies its entity's [`Spline`].
+///
+/// The rest shape is in the entity's own space, so make it a child of the head to root it there.
+/// To draw many strands as one tapered mesh, see `PathMesh`.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut world = World::new();
+/// let head = world.spawn(Transform::default()).id();
+/// world.spawn_batch((0..1000).map(|i| {
+///     let out = Vec2::from_angle(i as f32 * 0.003).extend(0.0);
+///     (Hair::straight(out * 50.0, out * 150.0, 8), ChildOf(head))
+/// }));
+/// assert_eq!(world.query::<&Spline>().iter(&world).count(), 1000);
+/// ```
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[require(Spline, SoftBody, NoMemory)]
+#[non_exhaustive]
+pub struct Hair {
+    /// Where the knots are at rest, root first. There must be from 2 to 65,536.
+    pub rest_shape: Vec<Vec3>,
+    /// How it responds to forces.
+    pub dynamics: Dynamics,
+}
+
+impl Hair {
+    /// A strand with this rest shape, root first.
+    pub fn new(rest_shape: impl IntoIterator<Item = Vec3>) -> Self {
+        Self {
+            rest_shape: rest_shape.into_iter().collect(),
+            dynamics: Dynamics::new(4.0, 3.0, 0.4),
+        }
+    }
+
+    /// A strand that is straight at rest, with from 2 to 65,536 knots.
+    pub fn straight(root: Vec3, tip: Vec3, knots: usize) -> Self {
+        let last = knots.clamp(2, MAX_KNOTS) - 1;
+        Self::new((0..=last).map(|knot| root + (tip - root) * (knot as f32 / last as f32)))
+    }
+
+    dynamics_builders!();
+}
+
+impl Model for Hair {
+    type Knots = Spline;
+    type Memory = NoMemory;
+    const NAME: &str = "hair";
+    const CHARACTER: Character = Character { weight_share: 0.15, bends: false };
+
+    fn dynamics(&self) -> &Dynamics {
+        &self.dynamics
+    }
+
+    fn fault(&self) -> Option<&'static str> {
+        if (2..=MAX_KNOTS).contains(&self.rest_shape.len()) {
+            (!self.rest_shape.iter().copied().all(is_in_range))
+                .then_some("its rest shape is not finite")
+        } else {
+            Some("its rest shape needs from 2 to 65,536 knots")
+        }
+    }
+
+    fn pins(&self) -> impl Iterator<Item = PinnedKnot> {
+        self.rest_shape
+            .first()
+            .map(|root| PinnedKnot { knot: 0, pin: KnotPin::Point(*root) })
+            .into_iter()
+    }
+
+    fn describe(&self, _: &NoMemory, structure: &mut Structure) {
+        structure.links.extend(
+            self.rest_shape.windows(2).map(|link| f64::from(link[0].distance(link[1])).max(1e-9)),
+        );
+    }
+
+    fn first_shape(
+        &self,
+        to_world: &Affine3A,
+        _: Vec3,
+        _: impl Fn(KnotPin) -> Option<Vec3>,
+    ) -> Vec<Vec3> {
+        self.rest_shape.iter().map(|knot| to_world.transform_point3(*knot)).collect()
+    }
+
+    fn prepare(&self, state: &mut State, to_world: &Affine3A) {
+        let root_spring =
+            SPRING * firmness(&self.dynamics) * state.reference_gravity(&self.dynamics)
+                / state.solver.structure.size();
+        let fade = (1.0 - TIP_SHARE) / (self.rest_shape.len() - 1) as f64;
+        let goals = &mut state.solver.goals;
+        goals.truncate(self.rest_shape.len());
+        for (knot, rest) in self.rest_shape.iter().enumerate() {
+            let (to, spring) = (
+                to_world.transform_point3(*rest).as_dvec3(),
+                root_spring * (1.0 - fade * knot as f64),
+            );
+            match goals.get_mut(knot) {
+                Some(goal) => *goal = Goal { from: goal.to, to, spring },
+                None => goals.push(Goal { from: to, to, spring }),
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Keeping each particle within reach of its nearest pins.
+//!
+//! However hard a body is yanked, this bounds its stretch, and it makes a taut rope exactly straight.
+
+use bevy::math::{DVec2, DVec3};
+
+use super::{Anchor, Particle, Structure};
+
+/// One for each particle, or none if there are no anchors.
+#[derive(Clone, Default)]
+pub(super) struct Tethers {
+    pairs: Vec<[Tether; 2]>,
+    /// The particles' places in the body laid out flat.
+    layout: Vec<DVec2>,
+}
+
+#[derive(Clone, Copy)]
+struct Tether {
+    anchor: usize,
+    reach: f64,
+}
+
+impl Tethers {
+    pub(super) fn rebuild(&mut self, structure: &Structure, anchors: &[Anchor]) {
+        self.pairs.clear();
+        if anchors.is_empty() {
+            return;
+        }
+        let Self { pairs, layout } = self;
+        layout.clear();
+        layout.extend(
+            offsets(&structure.row_links)
+                .flat_map(|y| offsets(&structure.links).map(move |x| DVec2::new(x, y))),
+        );
+        pairs.extend((0..layout.len()).map(|particle| {
+            let tether = |anchor: usize| Tether {
+                anchor,
+                reach: layout[particle].distance(layout[anchors[anchor].particle]),
+            };
+            if structure.rows() == 1 {
+                // The pins on either side; past the last one, that one twice.
+                let after = anchors.partition_point(|anchor| anchor.particle < particle);
+                [after.saturating_sub(1), after.min(anchors.len() - 1)].map(tether)
+            } else {
+                let nearest_but = |excluded: Option<usize>| {
+                    let others = (0..anchors.len()).filter(|anchor| Some(*anchor) != excluded);
+                    others.map(tether).min_by(|a, b| a.reach.total_cmp(&b.reach))
+                };
+                let nearest = nearest_but(None).unwrap_or(tether(0));
+                [nearest, nearest_but(Some(nearest.anchor)).unwrap_or(nearest)]
+            }
+        }));
+    }
+
+    /// A particle's share of its anchors' movement in this frame.
+    pub(super) fn shift(&self, particle: usize, anchors: &[Anchor]) -> DVec3 {
+        self.pairs.get(particle).map_or(DVec3::ZERO, |[a, b]| {
+            let moved = |tether: &Tether| anchors[tether.anchor].to - anchors[tether.anchor].from;
+            moved(a).lerp(moved(b), a.reach / (a.reach + b.reach + f64::MIN_POSITIVE))
+        })
+    }
+
+    pub(super) fn pull(&self, particles: &mut [Particle], anchors: &[Anchor]) {
+        for (index, pair) in self.pairs.iter().enumerate() {
+            let [a, b] = pair.map(|tether| Ball {
+                centre: particles[anchors[tether.anchor].particle].position,
+                radius: tether.reach,
+            });
+            let particle = &mut particles[index];
+            if !(a.holds(particle.position) && b.holds(particle.position))
+                && particle.inverse_mass > 0.0
+            {
+                particle.position = nearest_in_both(particle.position, a, b);
+            }
+        }
+    }
+}
+
+/// Zero, then the running sums.
+fn offsets(links: &[f64]) -> impl Iterator<Item = f64> {
+    let sums = links.iter().scan(0.0, |sum, link| {
+        *sum += link;
+        Some(*sum)
+    });
+    core::iter::once(0.0).chain(sums)
+}
+
+#[derive(Clone, Copy)]
+struct Ball {
+    centre: DVec3,
+    radius: f64,
+}
+
+impl Ball {
+    fn holds(&self, point: DVec3) -> bool {
+        point.distance_squared(self.centre) <= self.radius * self.radius
+    }
+
+    fn nearest(&self, point: DVec3) -> DVec3 {
+        self.centre + (point - self.centre).clamp_length_max(self.radius)
+    }
+}
+
+fn nearest_in_both(point: DVec3, a: Ball, b: Ball) -> DVec3 {
+    if a.centre == b.centre {
+        return Ball { radius: a.radius.min(b.radius), ..a }.nearest(point);
+    }
+    let apart = a.centre.distance(b.centre);
+    if apart >= a.radius + b.radius {
+        return a.centre.lerp(b.centre, a.radius / (a.radius + b.radius + f64::MIN_POSITIVE));
+    }
+    for (one, other) in [(a, b), (b, a)] {
+        let nearest = one.nearest(point);
+        if other.holds(nearest) {
+            return nearest;
+        }
+    }
+    // Otherwise it is on the circle where their surfaces meet.
+    let axis = (b.centre - a.centre) / apart;
+    let along = ((apart * apart + a.radius * a.radius - b.radius * b.radius) / (2.0 * apart))
+        .clamp(-a.radius, a.radius);
+    let outward = (point - a.centre).reject_from_normalized(axis).normalize_or_zero();
+    a.centre + axis * along + outward * (a.radius * a.radius - along * along).sqrt()
+}

@@ -1,0 +1,85 @@
+//! Serializing a [`Spline`], leaving out what a reader would assume.
+
+use bevy::prelude::*;
+use serde::{Serialize, Serializer, ser::SerializeStruct};
+
+use super::VERSION;
+use crate::{
+    path::BezierPath,
+    spline::{Knot, KnotMode, Spline, TangentRule},
+};
+
+/// Writes the `.path.ron` layout.
+impl Serialize for Spline {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut file = serializer.serialize_struct("Spline", 7)?;
+        file.serialize_field("version", &VERSION)?;
+        file.serialize_field("tension", &self.tension())?;
+        file.serialize_field("closed", &self.is_closed())?;
+        file.serialize_field("suppress_ripples", &self.suppresses_ripples())?;
+        if self.tangent_rule() != TangentRule::default() {
+            file.serialize_field("tangent_rule", &self.tangent_rule())?;
+        }
+        if self.tolerance() != BezierPath::DEFAULT_TOLERANCE {
+            file.serialize_field("tolerance", &self.tolerance())?;
+        }
+        file.serialize_field("knots", &Knots(self.knots()))?;
+        file.end()
+    }
+}
+
+struct Knots<'a>(&'a [Knot]);
+
+impl Serialize for Knots<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(AnyKnot))
+    }
+}
+
+struct AnyKnot<'a>(&'a Knot);
+
+impl Serialize for AnyKnot<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let knot = self.0;
+        let position = Point(knot.position());
+        if *knot == Knot::new(knot.position()) {
+            return position.serialize(serializer);
+        }
+        let mut fields = serializer.serialize_struct("Knot", 4)?;
+        fields.serialize_field("position", &position)?;
+        let mode = match knot.mode() {
+            KnotMode::Automatic => None,
+            KnotMode::Corner => Some(Mode::Corner),
+            KnotMode::Mirrored => Some(Mode::Mirrored),
+            KnotMode::Explicit { incoming, outgoing } => {
+                Some(Mode::Explicit { incoming: Point(incoming), outgoing: Point(outgoing) })
+            }
+        };
+        if let Some(mode) = mode {
+            fields.serialize_field("mode", &mode)?;
+        }
+        if let Some(tension) = knot.tension() {
+            fields.serialize_field("tension", &tension)?;
+        }
+        if knot.roll() != 0.0 {
+            fields.serialize_field("roll", &knot.roll())?;
+        }
+        fields.end()
+    }
+}
+
+#[derive(Serialize)]
+enum Mode {
+    Corner,
+    Mirrored,
+    Explicit { incoming: Point, outgoing: Point },
+}
+
+struct Point(Vec3);
+
+impl Serialize for Point {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Vec3 { x, y, z } = self.0;
+        if z == 0.0 { (x, y).serialize(serializer) } else { (x, y, z).serialize(serializer) }
+    }
+}

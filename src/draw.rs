@@ -1,0 +1,48 @@
+//! Drawing paths. Each way has its own feature.
+//!
+//! | Feature | Components | For |
+//! | --- | --- | --- |
+//! | `lyon` (default) | `PathStroke`, `PathFill` | 2D curves that seldom change |
+//! | `mesh` | `PathMesh`, `DrawnIn`, `GridMesh` | Animated curves, 3D, textures |
+//! | `gizmos` | `ShowPathGizmo` | Debugging |
+
+#[cfg(feature = "gizmos")]
+mod gizmos;
+#[cfg(feature = "mesh")]
+mod mesh;
+#[cfg(feature = "lyon")]
+mod shape;
+
+use bevy::prelude::*;
+
+#[cfg(feature = "gizmos")]
+pub use gizmos::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
+#[cfg(feature = "editor")]
+pub(crate) use gizmos::{curve_points, draw_curve};
+#[cfg(feature = "mesh")]
+pub use mesh::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
+#[cfg(feature = "lyon")]
+pub use shape::{PathFill, PathStroke, StrokeQuality};
+
+pub(crate) fn plugin(app: &mut App) {
+    let enabled: &[fn(&mut App)] = &[
+        #[cfg(feature = "gizmos")]
+        gizmos::plugin,
+        #[cfg(feature = "mesh")]
+        mesh::plugin,
+        #[cfg(feature = "lyon")]
+        shape::plugin,
+    ];
+    enabled.iter().for_each(|plugin| plugin(app));
+}
+
+/// What can be drawn depends on which other plugins there are, so this waits for all of them.
+pub(crate) fn finish(app: &mut App) {
+    let enabled: &[fn(&mut App)] = &[
+        #[cfg(feature = "gizmos")]
+        gizmos::finish,
+        #[cfg(feature = "lyon")]
+        shape::finish,
+    ];
+    enabled.iter().for_each(|finish| finish(app));
+}

@@ -1,0 +1,121 @@
+//! Meshes that follow curves, updated in place.
+
+mod buffers;
+mod section;
+mod surface;
+mod sweep;
+
+use bevy::{camera::visibility::NoAutoAabb, prelude::*};
+
+use crate::systems::BezierPathSystems;
+use buffers::Buffers;
+use section::Section;
+pub use surface::GridMesh;
+
+/// The most rings for one segment, and the most sides for a tube.
+const MAX_DETAIL: u32 = 256;
+
+/// Draws this entity's path, and every path that is [`DrawnIn`] it, as a ribbon, a tube or an
+/// extruded profile. The mesh is rewritten in place when a path changes, so this suits curves that
+/// move in every frame as well as roads and rails.
+///
+/// Add your own material: a `MeshMaterial2d` for a ribbon, a `MeshMaterial3d` for the others. The
+/// plugin inserts the [`Mesh2d`] or [`Mesh3d`] and keeps its bounds. The texture's U runs along the
+/// path by distance, and V across it from 0 to 1.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut world = World::new();
+/// // Two strands in one mesh, each tapering from 3 wide to a point.
+/// let head = world.spawn(PathMesh::ribbon(3.0).with_widths([1.0, 0.0])).id();
+/// for x in [-10.0, 10.0] {
+///     world.spawn((Hair::straight(Vec3::X * x, vec3(x, 80., 0.), 8), ChildOf(head), DrawnIn(head)));
+/// }
+/// assert_eq!(world.get::<DrawnPaths>(head).unwrap().len(), 2);
+/// ```
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[require(Transform, Visibility, NoAutoAabb, Buffers, sweep::Sweep)]
+pub struct PathMesh {
+    section: Section,
+    widths: Vec<f32>,
+    steps: u32,
+    texture_length: f32,
+}
+
+impl PathMesh {
+    /// A flat 2D strip of this width, in the XY plane.
+    pub fn ribbon(width: f32) -> Self {
+        Self::new(Section::Ribbon { width })
+    }
+
+    /// A smooth 3D tube with flat ends, and from 3 to 256 sides.
+    pub fn tube(radius: f32, sides: u32) -> Self {
+        Self::new(Section::Tube { radius, sides })
+    }
+
+    /// A 3D shape swept along the path's [frames](crate::path::BezierPath::frame_at), with sharp
+    /// edges. In `profile`, x is to the right and y is up.
+    ///
+    /// A profile that ends where it starts is a solid, and its ends are covered as if it were
+    /// convex. Any other is a sheet, which faces up where it runs from left to right.
+    pub fn extrusion(profile: impl IntoIterator<Item = Vec2>) -> Self {
+        Self::new(Section::Profile(profile.into_iter().collect()))
+    }
+
+    fn new(section: Section) -> Self {
+        Self { section, widths: Vec::new(), steps: 8, texture_length: 1.0 }
+    }
+
+    /// Scales the cross-section by these factors, spread evenly over each path's length.
+    /// `[1.0, 0.0]` tapers to a point.
+    #[must_use]
+    pub fn with_widths(mut self, factors: impl IntoIterator<Item = f32>) -> Self {
+        self.widths = factors.into_iter().collect();
+        self
+    }
+
+    /// Sets how many straight steps draw a segment, from 1 to 256. The default is 8.
+    #[must_use]
+    pub fn with_steps(mut self, steps: u32) -> Self {
+        self.steps = steps;
+        self
+    }
+
+    /// Sets the distance over which U grows by one. The default is 1. A closed path rounds it so
+    /// that the texture meets itself.
+    #[must_use]
+    pub fn with_texture_length(mut self, length: f32) -> Self {
+        self.texture_length = length;
+        self
+    }
+}
+
+/// Draws this entity's path as part of another entity's [`PathMesh`], so that any number of
+/// strands take one mesh and one draw call.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[relationship(relationship_target = DrawnPaths)]
+pub struct DrawnIn(#[entities] pub Entity);
+
+/// The entities that are [`DrawnIn`] this one, in drawing order. Bevy keeps it up to date.
+#[derive(Component, Debug, Default, Reflect)]
+#[reflect(Component, Debug, Default)]
+#[relationship_target(relationship = DrawnIn)]
+pub struct DrawnPaths(Vec<Entity>);
+
+pub(super) fn plugin(app: &mut App) {
+    app.register_type::<PathMesh>()
+        .register_type::<GridMesh>()
+        .register_type::<DrawnIn>()
+        .register_type::<DrawnPaths>()
+        .add_systems(
+            PostUpdate,
+            (sweep::sweep_paths, surface::smooth_grids, buffers::upload)
+                .chain()
+                .run_if(resource_exists::<Assets<Mesh>>)
+                .in_set(BezierPathSystems::Draw),
+        )
+        .add_observer(buffers::remove_mesh);
+}

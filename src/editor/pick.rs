@@ -1,0 +1,188 @@
+//! What is under the cursor. Picking is done on the screen, so it is the same in 2D and 3D.
+
+use bevy::{
+    camera::RenderTarget,
+    ecs::system::SystemParam,
+    math::Affine3A,
+    prelude::*,
+    window::{PrimaryWindow, WindowRef},
+};
+
+use super::{EditablePath, Grip, PathEditor, PathEditorCamera, action::Handles};
+use crate::{draw::curve_points, path::BezierPath, space::Spaces, spline::Spline};
+
+/// How near the cursor must be, in logical pixels.
+const GRIP_REACH: f32 = 12.0;
+const CURVE_REACH: f32 = 8.0;
+
+#[derive(SystemParam)]
+pub(super) struct Stage<'w, 's> {
+    cameras: Query<
+        'w,
+        's,
+        (&'static Camera, &'static GlobalTransform, &'static RenderTarget, Has<PathEditorCamera>),
+    >,
+    windows: Query<'w, 's, &'static Window>,
+    primary_window: Query<'w, 's, &'static Window, With<PrimaryWindow>>,
+    paths:
+        Query<'w, 's, (Entity, &'static Spline, Option<&'static BezierPath>), With<EditablePath>>,
+    spaces: Spaces<'w, 's>,
+}
+
+/// An editable path and its place in the world.
+pub(super) struct Editable<'a> {
+    pub(super) entity: Entity,
+    pub(super) spline: &'a Spline,
+    pub(super) path: Option<&'a BezierPath>,
+    pub(super) to_world: Affine3A,
+}
+
+/// Something that can be dragged.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Target {
+    pub(super) entity: Entity,
+    pub(super) knot: usize,
+    pub(super) grip: Grip,
+    /// In the spline's own space.
+    pub(super) position: Vec3,
+}
+
+/// A point on a curve that a knot can be inserted at.
+pub(super) struct CurveHit {
+    pub(super) entity: Entity,
+    pub(super) distance: f32,
+    pub(super) in_world: Vec3,
+}
+
+pub(super) struct View<'a> {
+    camera: &'a Camera,
+    pub(super) transform: &'a GlobalTransform,
+    pub(super) cursor: Option<Vec2>,
+}
+
+impl View<'_> {
+    fn project(&self, point: Vec3) -> Option<Vec2> {
+        self.camera.world_to_viewport(self.transform, point).ok()
+    }
+
+    /// Where the cursor points on a plane.
+    pub(super) fn cursor_on(&self, origin: Vec3, normal: Dir3) -> Option<Vec3> {
+        let ray = self.camera.viewport_to_world(self.transform, self.cursor?).ok()?;
+        Some(ray.get_point(ray.intersect_plane(origin, InfinitePlane3d { normal })?))
+    }
+
+    /// The world size of one pixel at `point`.
+    pub(super) fn pixel_at(&self, point: Vec3) -> Option<f32> {
+        let across = self.project(point)?.distance(self.project(point + *self.transform.right())?);
+        (across > 0.0).then(|| across.recip())
+    }
+}
+
+impl Stage<'_, '_> {
+    pub(super) fn view(&self) -> Option<View<'_>> {
+        let candidates =
+            self.cameras.iter().filter_map(|(camera, transform, target, is_chosen)| {
+                let window = match target {
+                    RenderTarget::Window(WindowRef::Primary) => {
+                        self.primary_window.single().ok()?
+                    }
+                    RenderTarget::Window(WindowRef::Entity(window)) => {
+                        self.windows.get(*window).ok()?
+                    }
+                    _ => return None,
+                };
+                let is_inside = |cursor: &Vec2| {
+                    camera.logical_viewport_rect().is_some_and(|area| area.contains(*cursor))
+                };
+                let view =
+                    View { camera, transform, cursor: window.cursor_position().filter(is_inside) };
+                camera.is_active.then_some((!is_chosen, view))
+            });
+        candidates
+            .min_by_key(|(not_chosen, view)| (*not_chosen, view.camera.order))
+            .map(|(_, view)| view)
+    }
+
+    pub(super) fn editables(&self) -> impl Iterator<Item = Editable<'_>> {
+        self.paths.iter().filter_map(|(entity, ..)| self.editable(entity))
+    }
+
+    pub(super) fn editable(&self, entity: Entity) -> Option<Editable<'_>> {
+        let (_, spline, path) = self.paths.get(entity).ok()?;
+        Some(Editable { entity, spline, path, to_world: self.spaces.to_world(entity)? })
+    }
+
+    pub(super) fn target_under_cursor(&self, view: &View, editor: &PathEditor) -> Option<Target> {
+        let cursor = view.cursor?;
+        let reached = self.editables().flat_map(|editable| {
+            editable.targets(editor).filter_map(move |target| {
+                let gap = view
+                    .project(editable.to_world.transform_point3(target.position))?
+                    .distance(cursor);
+                (gap <= GRIP_REACH).then_some((gap, target))
+            })
+        });
+        reached.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, target)| target)
+    }
+
+    pub(super) fn curve_under_cursor(&self, view: &View) -> Option<CurveHit> {
+        let cursor = view.cursor?;
+        let (mut nearest, mut hit) = (CURVE_REACH, None);
+        for Editable { entity, path, to_world, .. } in self.editables() {
+            let Some(path) = path else { continue };
+            let mut last = None;
+            for (parameter, point) in curve_points(path) {
+                let here = view
+                    .project(to_world.transform_point3(point))
+                    .map(|on_screen| (parameter, on_screen));
+                if let (Some((from, a)), Some((to, b))) =
+                    (core::mem::replace(&mut last, here), here)
+                {
+                    let share =
+                        ((cursor - a).dot(b - a) / a.distance_squared(b).max(1e-6)).clamp(0.0, 1.0);
+                    let gap = a.lerp(b, share).distance(cursor);
+                    if gap < nearest {
+                        let parameter = from.lerp(to, share);
+                        let in_world =
+                            to_world.transform_point3(path.position_at_parameter(parameter));
+                        (nearest, hit) = (
+                            gap,
+                            Some(CurveHit {
+                                entity,
+                                distance: path.distance_at_parameter(parameter),
+                                in_world,
+                            }),
+                        );
+                    }
+                }
+            }
+        }
+        hit
+    }
+}
+
+impl<'a> Editable<'a> {
+    /// Every knot, and the handles of the selected one.
+    pub(super) fn targets(&self, editor: &PathEditor) -> impl Iterator<Item = Target> + use<'a> {
+        let (entity, spline) = (self.entity, self.spline);
+        let target = move |knot: usize, grip, offset| Target {
+            entity,
+            knot,
+            grip,
+            position: spline.knots()[knot].position() + offset,
+        };
+        let selected =
+            editor.knot.filter(|knot| editor.path == Some(entity) && *knot < spline.knots().len());
+        let handles = selected.into_iter().flat_map(move |knot| {
+            let Handles { incoming, outgoing } = Handles::of(spline, knot);
+            let shown = [(Grip::Incoming, incoming), (Grip::Outgoing, outgoing)]
+                .into_iter()
+                .filter(|(_, offset)| *offset != Vec3::ZERO);
+            shown.map(move |(grip, offset)| target(knot, grip, offset))
+        });
+        (0..spline.knots().len())
+            .map(move |knot| target(knot, Grip::Knot, Vec3::ZERO))
+            .chain(handles)
+            .filter(|target| target.position.is_finite())
+    }
+}

@@ -1,0 +1,241 @@
+//! The components that every follower has.
+
+use bevy::{ecs::entity::EntityHashSet, prelude::*};
+
+use super::{PathPlace, track::Track};
+
+/// Puts this entity on the path of another. To change paths, insert a new one.
+///
+/// If the path entity is despawned, this is removed and the follower stays where it is.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[relationship(relationship_target = Followers)]
+#[require(PathFollower)]
+pub struct Follows(#[entities] pub Entity);
+
+/// The entities that follow this path, in no particular order. Bevy keeps it up to date from their
+/// [`Follows`].
+// A set, so that despawning many followers takes linear time.
+#[derive(Component, Debug, Default, Reflect)]
+#[reflect(Component, Debug, Default)]
+#[relationship_target(relationship = Follows)]
+#[require(Track)]
+pub struct Followers(EntityHashSet);
+
+/// Moves a follower in [`FixedPreUpdate`] by the fixed timestep, as a physics platform needs.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+pub struct FixedTimestep;
+
+/// A way along a path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
+#[reflect(Clone, Debug, Default, PartialEq, Hash)]
+pub enum TravelDirection {
+    /// From the start towards the end.
+    #[default]
+    Forward,
+    /// From the end towards the start.
+    Backward,
+}
+
+impl TravelDirection {
+    #[inline]
+    pub(super) fn of(velocity: f64) -> Self {
+        if velocity < 0.0 { Self::Backward } else { Self::Forward }
+    }
+
+    #[inline]
+    pub(super) fn sign(self) -> f64 {
+        match self {
+            Self::Forward => 1.0,
+            Self::Backward => -1.0,
+        }
+    }
+
+    pub(super) fn opposite(self) -> Self {
+        Self::of(-self.sign())
+    }
+}
+
+/// How fast an entity moves along the path that it [`Follows`], and how far it has come.
+///
+/// It laps a closed path and stops at the end of an open one, unless a
+/// [`Playback`](super::Playback) says otherwise. Speed is in world units a second of virtual time;
+/// distance is in the path's own units. With a path or a speed that is unusable it holds still,
+/// and resumes when it can.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[require(Transform)]
+pub struct PathFollower {
+    /// In `f32`, small steps would be lost far along a path.
+    pub(super) distance: f64,
+    pub(super) speed: f32,
+    pub(super) velocity: f32,
+    pub(super) path_length: f32,
+    pub(super) laps: u32,
+    /// The [`Track::revision`] that it was last placed on, or zero.
+    #[reflect(ignore)]
+    pub(super) seen: u32,
+    pub(super) stage: Stage,
+    pub(super) seek: Option<Seek>,
+    /// Where a positive speed takes it. Kept apart from the speed's sign, so that setting the
+    /// speed every frame does not undo a bounce.
+    pub(super) sense: TravelDirection,
+    pub(super) facing: TravelDirection,
+    pub(super) paused: bool,
+    #[reflect(ignore)]
+    pub(super) warned: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
+pub(super) enum Stage {
+    /// Put where it is, and not moved since.
+    #[default]
+    Placed,
+    Underway,
+    /// At the end that it faces, for this many more seconds.
+    Waiting(f32),
+    Finished,
+}
+
+/// A jump that has to wait until the path is at hand.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+pub(super) enum Seek {
+    To(PathPlace),
+    Nearest,
+}
+
+impl PathFollower {
+    /// A follower at the start of the path. A negative speed goes backward.
+    pub fn at_speed(speed: f32) -> Self {
+        Self { speed, ..default() }
+    }
+
+    /// Starts at this distance along the path.
+    #[must_use]
+    pub fn starting_at(mut self, distance: f32) -> Self {
+        self.seek(distance);
+        self
+    }
+
+    /// Starts at this share of the path's length.
+    #[must_use]
+    pub fn starting_at_fraction(mut self, fraction: f32) -> Self {
+        self.seek_fraction(fraction);
+        self
+    }
+
+    /// Joins the path at the point nearest to the entity's own [`Transform`].
+    #[must_use]
+    pub fn starting_at_nearest(mut self) -> Self {
+        self.seek_nearest();
+        self
+    }
+
+    /// Starts paused.
+    #[must_use]
+    pub fn paused(mut self) -> Self {
+        self.pause();
+        self
+    }
+
+    /// The distance from the start of the path, between zero and its length.
+    pub fn distance(&self) -> f32 {
+        self.distance as f32
+    }
+
+    /// The distance as a share of the path's length, or zero before the path is known.
+    pub fn fraction(&self) -> f32 {
+        if self.path_length > 0.0 { self.distance() / self.path_length } else { 0.0 }
+    }
+
+    /// The speed that was set. With an [`Acceleration`](super::Acceleration) it is the target.
+    pub fn speed(&self) -> f32 {
+        self.speed
+    }
+
+    /// Changes the speed. Its sign combines with [`Self::reverse`] and with bounces.
+    pub fn set_speed(&mut self, speed: f32) {
+        self.speed = speed;
+    }
+
+    /// How fast it is really moving along the path, in world units a second: negative going
+    /// backward, and zero while it is paused, waiting or finished. For a vector, see
+    /// [`WorldVelocity`](super::WorldVelocity).
+    pub fn velocity(&self) -> f32 {
+        if self.paused { 0.0 } else { self.velocity }
+    }
+
+    /// Sets the velocity that an [`Acceleration`](super::Acceleration) carries on from, for a
+    /// flying start or a crash. A value that is not finite is ignored.
+    pub fn set_velocity(&mut self, velocity: f32) {
+        if velocity.is_finite() {
+            self.velocity = velocity;
+        }
+    }
+
+    /// The way that it is moving, or last moved.
+    pub fn direction(&self) -> TravelDirection {
+        self.facing
+    }
+
+    /// How many times it has lapped or bounced on this path.
+    pub fn laps(&self) -> u32 {
+        self.laps
+    }
+
+    /// Whether it has stopped at its last end. It moves on if it is reversed or the path grows.
+    pub fn is_finished(&self) -> bool {
+        self.stage == Stage::Finished
+    }
+
+    /// Whether it is paused.
+    pub fn is_paused(&self) -> bool {
+        self.paused
+    }
+
+    /// Stops its clock. It stays on the path, and moves with it.
+    pub fn pause(&mut self) {
+        self.paused = true;
+    }
+
+    /// Carries on after [`Self::pause`].
+    pub fn resume(&mut self) {
+        self.paused = false;
+    }
+
+    /// Turns it round.
+    pub fn reverse(&mut self) {
+        self.sense = self.sense.opposite();
+        if matches!(self.stage, Stage::Waiting(_)) {
+            self.stage = Stage::Underway;
+        }
+    }
+
+    /// Jumps to a distance. The jump takes the place of this frame's movement, and triggers no
+    /// events. NaN is ignored.
+    pub fn seek(&mut self, distance: f32) {
+        if !distance.is_nan() {
+            self.distance = distance.into();
+            self.seek = Some(Seek::To(PathPlace::Distance(distance)));
+        }
+    }
+
+    /// Jumps to a share of the length, as [`Self::seek`] does. 1 is the end, even when looping.
+    pub fn seek_fraction(&mut self, fraction: f32) {
+        if !fraction.is_nan() {
+            self.seek = Some(Seek::To(PathPlace::Fraction(fraction)));
+        }
+    }
+
+    /// Jumps to the point of the path nearest to the entity, as [`Self::seek`] does.
+    pub fn seek_nearest(&mut self) {
+        self.seek = Some(Seek::Nearest);
+    }
+
+    /// Goes back to the start, at rest, with no laps counted and any reversal undone.
+    pub fn restart(&mut self) {
+        (self.laps, self.velocity, self.sense) = (0, 0.0, TravelDirection::Forward);
+        self.seek_fraction(if self.speed < 0.0 { 1.0 } else { 0.0 });
+    }
+}

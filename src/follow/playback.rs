@@ -1,0 +1,102 @@
+//! What a follower does at the ends of its path.
+
+use bevy::{
+    ecs::{lifecycle::HookContext, world::DeferredWorld},
+    prelude::*,
+};
+
+use super::{PathPlace, track::Track};
+
+/// What a follower does when it reaches an end, and where its ends are.
+///
+/// ```
+/// # use bevy_bezier_path::prelude::*;
+/// // There and back twice between two knots, resting a second at each turn.
+/// let patrol = Playback::ping_pong()
+///     .between(PathPlace::Knot(1), PathPlace::Knot(4))
+///     .with_passes(4)
+///     .with_wait(1.0);
+/// assert_ne!(patrol, Playback::ping_pong());
+/// ```
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+pub struct Playback {
+    pub(super) at_end: AtEnd,
+    pub(super) passes: Option<u32>,
+    pub(super) wait: f32,
+    pub(super) ends: [PathPlace; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+pub(super) enum AtEnd {
+    Stop,
+    Loop,
+    Bounce,
+}
+
+impl Playback {
+    /// Stops at the end, even on a closed path.
+    pub const fn once() -> Self {
+        Self::new(AtEnd::Stop)
+    }
+
+    /// Starts again from the other end.
+    pub const fn looping() -> Self {
+        Self::new(AtEnd::Loop)
+    }
+
+    /// Turns round at each end.
+    pub const fn ping_pong() -> Self {
+        Self::new(AtEnd::Bounce)
+    }
+
+    const fn new(at_end: AtEnd) -> Self {
+        Self {
+            at_end,
+            passes: None,
+            wait: 0.0,
+            ends: [PathPlace::Fraction(0.0), PathPlace::Fraction(1.0)],
+        }
+    }
+
+    /// Finishes on reaching an end for the `passes`th time. There and back is two.
+    #[must_use]
+    pub const fn with_passes(mut self, passes: u32) -> Self {
+        self.passes = Some(passes);
+        self
+    }
+
+    /// Rests this many seconds at each end before it loops or turns.
+    #[must_use]
+    pub const fn with_wait(mut self, seconds: f32) -> Self {
+        self.wait = seconds;
+        self
+    }
+
+    /// Keeps to the stretch between two places, given in either order. On a closed path it is the
+    /// stretch that does not cross the seam.
+    #[must_use]
+    pub const fn between(mut self, from: PathPlace, to: PathPlace) -> Self {
+        self.ends = [from, to];
+        self
+    }
+}
+
+/// The path to continue onto instead of finishing, in the same frame and with no distance lost.
+///
+/// On a path entity, it applies to every follower that reaches the end going forward, so paths can
+/// be chained. On a follower, it takes precedence, applies in either direction, and is removed once
+/// it is used. Without a [`Playback`], it also takes a follower off a closed path at the seam.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[component(immutable, on_insert = start_tracking)]
+pub struct NextPath(#[entities] pub Entity);
+
+/// A follower must be able to enter the path before it has any [`Followers`](super::Followers).
+fn start_tracking(mut world: DeferredWorld, context: HookContext) {
+    if let Some(&NextPath(path)) = world.get(context.entity)
+        && let Ok(mut path) = world.commands().get_entity(path)
+    {
+        path.try_insert_if_new(Track::default());
+    }
+}

@@ -1,0 +1,158 @@
+//! The components that shape a follower's speed.
+
+use bevy::prelude::*;
+
+use super::PathFollower;
+
+/// Makes a follower's [speed](PathFollower::speed) a target that it works towards, from rest.
+///
+/// It also brakes ahead of the slow places of a [`SpeedProfile`] or a [`CornerLimit`].
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Acceleration {
+    /// How fast it gains speed, in world units a second squared.
+    pub rate: f32,
+    /// How fast it loses speed, in world units a second squared.
+    pub braking: f32,
+    /// Whether it brakes to stop exactly at an end where it finishes, waits or turns round. If it
+    /// is already too close for that, it brakes harder.
+    pub stops_at_end: bool,
+}
+
+impl Acceleration {
+    /// Gains and loses speed at the same rate.
+    pub const fn new(rate: f32) -> Self {
+        Self { rate, braking: rate, stops_at_end: false }
+    }
+
+    /// Sets [`Self::braking`].
+    #[must_use]
+    pub const fn with_braking(mut self, braking: f32) -> Self {
+        self.braking = braking;
+        self
+    }
+
+    /// Sets [`Self::stops_at_end`].
+    #[must_use]
+    pub const fn stopping_at_end(mut self) -> Self {
+        self.stops_at_end = true;
+        self
+    }
+}
+
+/// Multiplies a follower's speed by a factor that varies along the path.
+///
+/// ```
+/// # use bevy_bezier_path::prelude::*;
+/// let slow_in_the_middle = SpeedProfile::new([(0.0, 1.0), (0.5, 0.2), (1.0, 1.0)]);
+/// assert!((slow_in_the_middle.factor_at(0.25) - 0.6).abs() < 1e-6);
+/// ```
+#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+pub struct SpeedProfile {
+    pub(super) keys: Vec<SpeedKey>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+pub(super) struct SpeedKey {
+    pub(super) fraction: f32,
+    pub(super) factor: f32,
+}
+
+impl SpeedProfile {
+    /// A profile from `(fraction of the length, factor)` keys in any order, linear between them.
+    /// A factor of zero or less brings the follower to a halt. Keys that are not finite are left out.
+    pub fn new(keys: impl IntoIterator<Item = (f32, f32)>) -> Self {
+        let mut keys: Vec<_> = (keys.into_iter())
+            .filter(|(fraction, factor)| fraction.is_finite() && factor.is_finite())
+            .map(|(fraction, factor)| SpeedKey { fraction, factor: factor.max(0.0) })
+            .collect();
+        keys.sort_by(|a, b| a.fraction.total_cmp(&b.fraction));
+        Self { keys }
+    }
+
+    /// The factor at a share of the path's length. With no keys it is 1.
+    pub fn factor_at(&self, fraction: f32) -> f32 {
+        let (before, after) =
+            self.keys.split_at(self.keys.partition_point(|key| key.fraction <= fraction));
+        match (before.last(), after.first()) {
+            (Some(a), Some(b)) => {
+                a.factor.lerp(b.factor, f32::inverse_lerp(a.fraction, b.fraction, fraction))
+            }
+            (Some(only), None) | (None, Some(only)) => only.factor,
+            (None, None) => 1.0,
+        }
+    }
+}
+
+/// Slows a follower in bends, so that speed² × curvature stays within a limit.
+///
+/// A corner knot has no curvature to measure, and does not slow it.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CornerLimit {
+    /// The most sideways acceleration, in world units a second squared.
+    pub lateral_acceleration: f32,
+}
+
+impl CornerLimit {
+    /// A limit of this sideways acceleration.
+    pub const fn new(lateral_acceleration: f32) -> Self {
+        Self { lateral_acceleration }
+    }
+}
+
+/// Moves a follower from end to end in a set time, with easing. It replaces the follower's speed,
+/// and the other speed components.
+///
+/// Going backward plays the easing backward. An easing that overshoots is held at the ends.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[require(PathFollower)]
+pub struct TravelTime {
+    /// The time for one pass.
+    pub seconds: f32,
+    /// How the share of the distance follows the share of the time.
+    pub ease: EaseFunction,
+    /// The share of the time gone, or `None` if it has to be found from the distance.
+    pub(super) phase: Option<f64>,
+}
+
+impl TravelTime {
+    /// A pass in this many seconds, at constant speed.
+    pub const fn new(seconds: f32) -> Self {
+        Self { seconds, ease: EaseFunction::Linear, phase: None }
+    }
+
+    /// Sets [`Self::ease`].
+    #[must_use]
+    pub const fn with_ease(mut self, ease: EaseFunction) -> Self {
+        self.ease = ease;
+        self
+    }
+
+    pub(super) fn share_at(&self, phase: f64) -> f64 {
+        let share = self.ease.sample_clamped(phase as f32);
+        if share.is_nan() { phase } else { share.clamp(0.0, 1.0).into() }
+    }
+
+    /// The first phase at which the easing reaches `share`.
+    pub(super) fn phase_at(&self, share: f64) -> f64 {
+        const SCAN: u32 = 64;
+        if share <= 0.0 || share >= 1.0 {
+            return share.clamp(0.0, 1.0);
+        }
+        let step = f64::from(SCAN).recip();
+        let reached = |phase: f64| self.share_at(phase) >= share;
+        let mut high =
+            (1..SCAN).map(|i| f64::from(i) * step).find(|phase| reached(*phase)).unwrap_or(1.0);
+        let mut low = high - step;
+        for _ in 0..24 {
+            let middle = low.midpoint(high);
+            *(if reached(middle) { &mut high } else { &mut low }) = middle;
+        }
+        high
+    }
+}

@@ -1,0 +1,82 @@
+//! Smooth Bézier splines for Bevy.
+
+pub mod animate;
+pub mod asset;
+pub mod draw;
+#[cfg(feature = "editor")]
+pub mod editor;
+pub mod follow;
+pub mod length;
+pub mod path;
+pub mod segment;
+pub mod spline;
+
+mod parallel;
+mod space;
+mod sync;
+mod systems;
+
+use bevy::prelude::*;
+
+pub use systems::BezierPathSystems;
+
+/// The plugin and the types that a game uses: `use bevy_bezier_path::prelude::*;`.
+pub mod prelude {
+    #[cfg(feature = "mesh")]
+    #[doc(no_inline)]
+    pub use crate::draw::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
+    #[cfg(feature = "gizmos")]
+    #[doc(no_inline)]
+    pub use crate::draw::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
+    #[cfg(feature = "lyon")]
+    #[doc(no_inline)]
+    pub use crate::draw::{PathFill, PathStroke, StrokeQuality};
+    #[cfg(feature = "editor")]
+    #[doc(no_inline)]
+    pub use crate::editor::{EditablePath, PathEditor, PathEditorPlugin};
+    #[doc(no_inline)]
+    pub use crate::{
+        BezierPathPlugin, BezierPathSystems,
+        animate::{
+            Cloth, GlobalWind, Hair, KnotCollider, KnotPin, Rope, SoftBody, Wave, WaveEnvelope,
+            Wind,
+        },
+        asset::SplineHandle,
+        follow::{
+            Acceleration, CornerLimit, FixedTimestep, Followers, Follows, KeepZ, KnotPassed,
+            LaneOffset, MarkerPassed, NextPath, OnPathEdit, Orientation, PathBounced, PathFinished,
+            PathFollower, PathLapped, PathMarkers, PathPlace, PathSwitched, Playback, ReportKnots,
+            SpeedProfile, TravelDirection, TravelTime, WorldVelocity,
+        },
+        length::LengthMethod,
+        path::{BezierPath, PathFrame, PathPoint},
+        segment::Segment,
+        spline::{Knot, KnotGrid, KnotMode, Spline, TangentRule},
+    };
+}
+
+/// Builds paths from splines, moves followers, animates knots, loads files and draws.
+///
+/// It can be added in any order with other plugins, and needs neither assets nor a renderer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BezierPathPlugin;
+
+impl Plugin for BezierPathPlugin {
+    fn build(&self, app: &mut App) {
+        for plugin in [
+            systems::plugin,
+            sync::plugin,
+            follow::plugin,
+            animate::plugin,
+            asset::plugin,
+            draw::plugin,
+        ] {
+            plugin(app);
+        }
+    }
+
+    fn finish(&self, app: &mut App) {
+        asset::register_asset(app);
+        draw::finish(app);
+    }
+}

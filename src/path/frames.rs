@@ -1,0 +1,244 @@
+//! Rotation-minimizing frames, by the double reflection method, with the knots' roll on top.
+
+use core::f32::consts::{PI, TAU};
+
+use bevy::prelude::*;
+
+use super::{BezierPath, Location};
+use crate::segment::Segment;
+
+/// The frame is carried along each segment in this many steps.
+const STEPS: usize = 8;
+
+/// A position on a path, with three perpendicular directions.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PathFrame {
+    /// The position, in the path's own space.
+    pub position: Vec3,
+    /// Along the path.
+    pub forward: Dir3,
+    /// Across the path.
+    pub up: Dir3,
+}
+
+impl PathFrame {
+    /// To the right of something that faces `forward` with its head `up`.
+    pub fn right(&self) -> Dir3 {
+        Dir3::new(self.forward.cross(*self.up)).unwrap_or(Dir3::X)
+    }
+
+    /// The rotation that takes Bevy's forward, −Z, to `forward`, and +Y to `up`.
+    pub fn rotation(&self) -> Quat {
+        Quat::from_mat3(&Mat3::from_cols(*self.right(), *self.up, -*self.forward)).normalize()
+    }
+}
+
+impl From<PathFrame> for Transform {
+    fn from(frame: PathFrame) -> Self {
+        Self::from_translation(frame.position).with_rotation(frame.rotation())
+    }
+}
+
+impl BezierPath {
+    /// The frame at `distance`: one that twists as little as it can, turned by the knots'
+    /// [roll](crate::spline::Knot::with_roll).
+    ///
+    /// It starts with `up` as near to +Y as possible, or at +Z if the path starts vertically. On a
+    /// closed path, the twist left after a lap is spread along it, so there is no snap at the seam.
+    pub fn frame_at(&self, distance: f32) -> PathFrame {
+        self.frame_at_location(self.location_at(distance))
+    }
+
+    pub(crate) fn frame_at_location(&self, Location { segment: index, t }: Location) -> PathFrame {
+        let (segment, track) = (&self.segments[index], &self.frames().tracks[index]);
+        let steps = t * STEPS as f32;
+        let step = (steps as usize).min(STEPS - 1);
+        let from = step as f32 / STEPS as f32;
+        let start = Axes { forward: segment.tangent(from).to_vec3a(), up: track.ups[step] };
+        let forward = segment.tangent(t);
+        let mut axes = start.carried(mean_velocity(segment, from, t), forward.to_vec3a());
+
+        let share = track.distances[step].lerp(track.distances[step + 1], steps - step as f32);
+        let angle = track.twist.position(share);
+        if angle != 0.0 {
+            let (sine, cosine) = ops::sin_cos(angle);
+            axes.up = axes.up * cosine + axes.forward.cross(axes.up) * sine;
+        }
+        PathFrame {
+            position: segment.polynomial().position(t).into(),
+            forward,
+            up: Dir3::new_unchecked(axes.up.into()),
+        }
+    }
+
+    /// Whether z is the same all along the path.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.frames().flat
+    }
+
+    fn frames(&self) -> &Frames {
+        self.frames.get(|frames| frames.rebuild(self))
+    }
+}
+
+/// The frames' samples. They use chords for distances, so drawing needs no arc-length table.
+#[derive(Clone, Default)]
+pub(super) struct Frames {
+    tracks: Vec<Track>,
+    flat: bool,
+}
+
+/// The frame along one segment.
+#[derive(Clone)]
+struct Track {
+    /// The untwisted up direction at the start of each step.
+    ups: [Vec3A; STEPS],
+    /// The share of the segment's length at each step's ends.
+    distances: [f32; STEPS + 1],
+    length: f32,
+    /// The roll at the two ends.
+    rolls: [f32; 2],
+    /// The angle to turn by, against the share of the segment's length.
+    twist: CubicSegment<f32>,
+}
+
+impl Frames {
+    fn rebuild(&mut self, path: &BezierPath) {
+        let z = path.segments[0].start().z;
+        self.flat =
+            path.segments.iter().flat_map(Segment::control_points).all(|point| point.z == z);
+
+        let first = Axes::upright(path.segments[0].tangent(0.0).to_vec3a());
+        let mut axes = first;
+        self.tracks.clear();
+        self.tracks.extend(path.segments.iter().map(|segment| Track::carry(&mut axes, segment)));
+
+        // A corner at the seam is turned like any other, before the two ends are compared.
+        let last = axes.carried(axes.forward, first.forward);
+        let leftover =
+            ops::atan2(last.up.cross(first.up).dot(first.forward), last.up.dot(first.up));
+        self.set_rolls(path);
+        self.set_twists(path.closed, if path.closed { leftover } else { 0.0 });
+    }
+
+    fn set_rolls(&mut self, path: &BezierPath) {
+        for knot in &path.knots {
+            if let Some(leaving) = self.tracks.get_mut(knot.segment) {
+                leaving.rolls[0] = knot.roll;
+            }
+        }
+        let count = self.tracks.len();
+        for index in 1..count {
+            self.tracks[index - 1].rolls[1] = self.tracks[index].rolls[0];
+        }
+        let before = self.tracks[count - 1].rolls[0];
+        self.tracks[count - 1].rolls[1] = if path.closed {
+            // Whole turns are not unwound on the way back to the first knot.
+            before + (self.tracks[0].rolls[0] - before + PI).rem_euclid(TAU) - PI
+        } else {
+            path.knots.last().map_or(0.0, |knot| knot.roll)
+        };
+    }
+
+    /// Joins the rolls by a monotone cubic, so that the rate of roll is continuous and a level
+    /// stretch stays level, and adds each segment's share of `leftover`.
+    fn set_twists(&mut self, closed: bool, leftover: f32) {
+        let count = self.tracks.len();
+        let total: f64 = self.tracks.iter().map(|track| f64::from(track.length)).sum();
+        let share_of_leftover =
+            |length: f64| (f64::from(leftover) * length / total.max(f64::MIN_POSITIVE)) as f32;
+        let mut covered = 0.0;
+        for index in 0..count {
+            let track = &self.tracks[index];
+            let rise = track.rolls[1] - track.rolls[0];
+            let slope_beside = |neighbour: usize, exists: bool| {
+                let other = &self.tracks[neighbour % count];
+                let other_rise = (other.rolls[1] - other.rolls[0]) * track.length / other.length;
+                match closed || exists {
+                    false => rise,
+                    true if rise * other_rise > 0.0 => 2.0 / (rise.recip() + other_rise.recip()),
+                    true => 0.0,
+                }
+            };
+            let leaving = slope_beside(index + count - 1, index > 0);
+            let arriving = slope_beside(index + 1, index + 1 < count);
+            let coeff = [
+                track.rolls[0] + share_of_leftover(covered),
+                leaving + share_of_leftover(track.length.into()),
+                3.0 * rise - 2.0 * leaving - arriving,
+                leaving + arriving - 2.0 * rise,
+            ];
+            covered += f64::from(track.length);
+            self.tracks[index].twist = CubicSegment { coeff };
+        }
+    }
+}
+
+impl Track {
+    /// Carries `axes` round the corner before `segment`, if there is one, and along it.
+    fn carry(axes: &mut Axes, segment: &Segment) -> Self {
+        let mut track = Self {
+            ups: [axes.up; STEPS],
+            distances: [0.0; STEPS + 1],
+            length: 0.0,
+            rolls: [0.0; 2],
+            twist: default(),
+        };
+        if segment.control_points().iter().all(|point| *point == segment.start()) {
+            return track;
+        }
+        *axes = axes.carried(axes.forward, segment.tangent(0.0).to_vec3a());
+        for step in 0..STEPS {
+            let (from, to) = (step as f32 / STEPS as f32, (step + 1) as f32 / STEPS as f32);
+            let velocity = mean_velocity(segment, from, to);
+            track.ups[step] = axes.up;
+            track.length += velocity.length() / STEPS as f32;
+            track.distances[step + 1] = track.length;
+            *axes = axes.carried(velocity, segment.tangent(to).to_vec3a());
+        }
+        track.distances =
+            track.distances.map(|distance| distance / track.length.max(f32::MIN_POSITIVE));
+        track
+    }
+}
+
+/// The chord's direction, free of the rounding in a difference of nearby positions.
+fn mean_velocity(segment: &Segment, from: f32, to: f32) -> Vec3A {
+    let [_, b, c, d] = segment.polynomial().coeff;
+    b + c * (from + to) + d * (from * from + from * to + to * to)
+}
+
+/// Two perpendicular unit vectors.
+#[derive(Clone, Copy)]
+struct Axes {
+    forward: Vec3A,
+    up: Vec3A,
+}
+
+impl Axes {
+    fn upright(forward: Vec3A) -> Self {
+        let is_vertical = forward.xz().length_squared() < 1e-8;
+        let right = forward.cross(if is_vertical { Vec3A::Z } else { Vec3A::Y });
+        Self { forward, up: right.cross(forward).normalize() }
+    }
+
+    /// Reflects across the chord, then onto the new direction: together, a turn without twist.
+    fn carried(self, chord: Vec3A, forward: Vec3A) -> Self {
+        let reflect = |vector: Vec3A, normal: Vec3A| vector - normal * (2.0 * vector.dot(normal));
+        let chord = chord.normalize_or(self.forward);
+        let second = forward - reflect(self.forward, chord);
+        let mut up = reflect(self.up, chord);
+        // It vanishes where the path turns straight back, and up then stays as it is.
+        if second.length_squared() > 1e-8 {
+            up = reflect(up, second.normalize());
+        }
+        let up = up.reject_from_normalized(forward);
+        if up.length_squared() > 0.25 {
+            Self { forward, up: up.normalize() }
+        } else {
+            Self::upright(forward)
+        }
+    }
+}

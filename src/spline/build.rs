@@ -1,0 +1,173 @@
+//! From a spline to its path, redoing as little as possible after an edit.
+
+use bevy::prelude::*;
+use thiserror::Error;
+
+use super::Spline;
+use crate::path::{BezierPath, PathKnot};
+
+/// With more changed knots than this, going through every cage is as quick as picking some out.
+const MAX_LOCAL_EDITS: usize = 32;
+
+/// Why a [`Spline`] has no curve.
+#[derive(Clone, Copy, Debug, PartialEq, Error, Reflect)]
+#[non_exhaustive]
+pub enum SplineError {
+    /// There are no knots, one knot, or only equal knots.
+    #[error("a spline needs at least two distinct knots")]
+    TooFewKnots,
+    /// A knot's position, handles or roll are NaN, infinite, or beyond ±1e15.
+    #[error(
+        "knot {index}, at {position}, has a position, handle or roll that is not finite or is beyond ±1e15"
+    )]
+    InvalidKnot {
+        /// The knot's index.
+        index: usize,
+        /// The knot's position.
+        position: Vec3,
+    },
+}
+
+impl Spline {
+    /// The curve through the knots. Repeated knots add no segment.
+    ///
+    /// # Errors
+    ///
+    /// If there are too few knots, or one is not finite. See [`SplineError`].
+    pub fn to_path(&self) -> Result<BezierPath, SplineError> {
+        let mut path = BezierPath::unbuilt();
+        self.update_path(&mut path)?;
+        Ok(path)
+    }
+
+    /// Makes `path` equal to [`Self::to_path`], but keeps its allocations and the measurements of
+    /// the segments that stay the same. Returns whether it changed.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::to_path`], and `path` is then left as it was.
+    pub fn update_path(&self, path: &mut BezierPath) -> Result<bool, SplineError> {
+        self.check_knots()?;
+        if !(0..self.chord_count()).any(|chord| self.has_segment(chord)) {
+            return Err(SplineError::TooFewKnots);
+        }
+        path.reserve(self.knots.len());
+        let mut changed =
+            path.set_closed(self.rules.closed) | path.set_tolerance(self.rules.tolerance);
+        let (mut segments, mut knots) = (0, 0);
+        let mut add_knots = |path: &mut BezierPath, until: usize, segment: usize| {
+            let new = core::mem::replace(&mut knots, until)..until;
+            new.fold(false, |changed, i| {
+                changed | path.set_knot(i, PathKnot { segment, roll: self.knots[i].roll() })
+            })
+        };
+        self.for_each_cage(0..self.chord_count(), |chord, segment| {
+            changed |= add_knots(path, chord + 1, segments) | path.set_segment(segments, segment);
+            segments += 1;
+        });
+        changed |= add_knots(path, self.knots.len(), segments);
+        Ok(changed | path.truncate(segments, self.knots.len()))
+    }
+
+    /// As [`Self::update_path`], for a `path` that was built from `source`. Only the cages near the
+    /// knots that differ are made again. On success `source` equals `self`.
+    pub(crate) fn update_path_from(
+        &self,
+        source: &mut Self,
+        path: &mut BezierPath,
+    ) -> Result<bool, SplineError> {
+        let mut buffer = [0; MAX_LOCAL_EDITS];
+        let Some(edited) = self.local_edits(source, path, &mut buffer) else {
+            let changed = self.update_path(path)?;
+            source.clone_from(self);
+            return Ok(changed);
+        };
+        let mut changed = false;
+        for &index in edited {
+            source.knots[index] = self.knots[index];
+            changed |=
+                path.set_knot(index, PathKnot { segment: index, roll: self.knots[index].roll() });
+            for chord in self.chords_near(index) {
+                self.for_each_cage(chord..chord + 1, |chord, segment| {
+                    changed |= path.set_segment(chord, segment)
+                });
+            }
+        }
+        Ok(changed)
+    }
+
+    /// The knots that differ from `source`, if they are few and every chord is, and stays, a segment.
+    fn local_edits<'a>(
+        &self,
+        source: &Self,
+        path: &BezierPath,
+        buffer: &'a mut [usize],
+    ) -> Option<&'a [usize]> {
+        if self.rules != source.rules
+            || self.knots.len() != source.knots.len()
+            || path.segments().len() != self.chord_count()
+        {
+            return None;
+        }
+        let limit = buffer.len().min(self.knots.len() / 8);
+        let mut count = 0;
+        for (index, (knot, old)) in self.knots.iter().zip(&source.knots).enumerate() {
+            if knot != old {
+                if count == limit
+                    || !knot.is_valid()
+                    || !self.chords_near(index).all(|chord| self.has_segment(chord))
+                {
+                    return None;
+                }
+                buffer[count] = index;
+                count += 1;
+            }
+        }
+        Some(&buffer[..count])
+    }
+
+    /// The four chords whose cages depend on a knot, or fewer at an open end.
+    fn chords_near(&self, knot: usize) -> impl Iterator<Item = usize> + use<> {
+        let (count, closed) = (self.chord_count() as isize, self.rules.closed);
+        (knot as isize - 2..knot as isize + 2)
+            .map(move |chord| if closed { chord.rem_euclid(count) } else { chord })
+            .filter(move |chord| (0..count).contains(chord))
+            .map(|chord| chord as usize)
+    }
+
+    pub(crate) fn check_knots(&self) -> Result<(), SplineError> {
+        match self.knots.iter().position(|knot| !knot.is_valid()) {
+            Some(index) => {
+                Err(SplineError::InvalidKnot { index, position: self.knots[index].position() })
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How many segments are measured by the first query after `edit`.
+    fn measured_after(edit: impl FnOnce(&mut Spline)) -> usize {
+        let mut rng = fastrand::Rng::with_seed(7);
+        let mut spline = Spline::new((0..500).map(|_| vec2(rng.f32(), rng.f32()))).closed();
+        let mut path = spline.to_path().unwrap();
+        assert_eq!(path.table().measured(), 500);
+        edit(&mut spline);
+        spline.update_path(&mut path).unwrap();
+        path.table().measured() - 500
+    }
+
+    #[test]
+    fn only_changed_segments_are_measured_again() {
+        assert_eq!(measured_after(|_| {}), 0);
+        for knot in [0, 128, 300, 499] {
+            assert_eq!(measured_after(|spline| spline.set_position(knot, Vec3::NEG_X)), 4);
+            assert_eq!(measured_after(|spline| spline.insert(knot, Vec3::NEG_X)), 4);
+        }
+        assert_eq!(measured_after(|spline| _ = spline.remove(200)), 3);
+        assert_eq!(measured_after(|spline| spline.push(Vec3::NEG_X)), 4);
+    }
+}

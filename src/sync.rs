@@ -1,0 +1,116 @@
+//! Keeping each entity's [`BezierPath`] in step with its [`Spline`].
+
+use bevy::{ecs::change_detection::Tick, prelude::*};
+
+use crate::{
+    parallel,
+    path::{BezierPath, Outdated},
+    spline::{Knot, KnotGrid, Spline, SplineError},
+    systems::{BezierPathSystems, Settle, SettleSystems},
+};
+
+pub(crate) fn plugin(app: &mut App) {
+    let build = || (update_paths, insert_paths).chain_ignore_deferred();
+    app.register_type::<Spline>()
+        .register_type::<Knot>()
+        .register_type::<KnotGrid>()
+        .register_type::<BezierPath>()
+        .add_systems(PostStartup, build().in_set(BezierPathSystems::Build))
+        .add_systems(FixedPreUpdate, build().in_set(BezierPathSystems::Build))
+        .add_systems(PostUpdate, build().in_set(BezierPathSystems::Build))
+        .add_systems(Settle, build().in_set(SettleSystems::Build))
+        .add_observer(release_path);
+}
+
+/// The spline that the entity's path was built from. It stays empty until the first edit, so a
+/// spline that never changes is not held twice.
+#[derive(Component)]
+struct BuiltFrom {
+    spline: Spline,
+    /// The systems here run in several schedules; this keeps each from redoing another's work.
+    spline_tick: Tick,
+    /// If the path's tick is another, someone else has replaced it.
+    path_tick: Option<Tick>,
+}
+
+fn update_paths(
+    mut splines: Query<
+        (Entity, Ref<Spline>, &mut BezierPath, &mut BuiltFrom, Has<Outdated>),
+        Changed<Spline>,
+    >,
+    commands: ParallelCommands,
+) {
+    parallel::for_each(
+        &mut splines,
+        64,
+        || (),
+        |(), (entity, spline, mut path, mut built, outdated)| {
+            if core::mem::replace(&mut built.spline_tick, spline.last_changed())
+                == spline.last_changed()
+            {
+                return;
+            }
+            if built.path_tick != Some(path.last_changed()) {
+                built.spline.clear();
+            }
+            match spline.update_path_from(&mut built.spline, path.bypass_change_detection()) {
+                Ok(changed) => {
+                    if changed {
+                        path.set_changed();
+                    }
+                    built.path_tick = Some(path.last_changed());
+                    if outdated {
+                        commands.command_scope(|mut commands| {
+                            _ = commands.entity(entity).try_remove::<Outdated>()
+                        });
+                    }
+                }
+                Err(error) => commands
+                    .command_scope(|mut commands| reject(commands.entity(entity), error, outdated)),
+            }
+        },
+    );
+}
+
+fn insert_paths(
+    splines: Query<
+        (Entity, Ref<Spline>, Has<Outdated>),
+        (Changed<Spline>, Or<(Without<BezierPath>, Without<BuiltFrom>)>),
+    >,
+    mut commands: Commands,
+) {
+    for (entity, spline, outdated) in &splines {
+        match spline.to_path() {
+            Ok(path) => {
+                let built = BuiltFrom {
+                    spline: Spline::default(),
+                    spline_tick: spline.last_changed(),
+                    path_tick: None,
+                };
+                commands.entity(entity).try_insert((path, built)).try_remove::<Outdated>();
+            }
+            Err(error) => reject(commands.entity(entity), error, outdated),
+        }
+    }
+}
+
+fn reject(mut entity: EntityCommands, error: SplineError, already_outdated: bool) {
+    if error == SplineError::TooFewKnots {
+        // That is how a spline looks while it is being built up, so it earns no warning.
+        entity.try_remove::<(BezierPath, BuiltFrom, Outdated)>();
+    } else if !already_outdated {
+        entity.queue_silenced(move |mut entity: EntityWorldMut| {
+            let name = entity.get::<Name>().map(|name| format!(" ({name})")).unwrap_or_default();
+            warn!(
+                "the spline of entity {}{name} is invalid, and its followers wait: {error}",
+                entity.id()
+            );
+            entity.insert(Outdated);
+        });
+    }
+}
+
+/// Without its spline, a path stands on its own.
+fn release_path(removed: On<Remove, Spline>, mut commands: Commands) {
+    commands.entity(removed.entity).try_remove::<(BuiltFrom, Outdated)>();
+}

@@ -1,0 +1,80 @@
+//! The order in which the plugin's systems run.
+
+use bevy::{
+    app::AnimationSystems,
+    asset::AssetEventSystems,
+    ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
+    prelude::*,
+};
+
+/// The longest chain of things riding on things that is resolved within one frame.
+const MAX_SETTLE_PASSES: usize = 8;
+
+/// The plugin's system sets. They run in this order in [`PostUpdate`], after Bevy's animation and
+/// before transform propagation, so whatever [`Update`] changes shows in the same frame.
+///
+/// To use this frame's result, as a chase camera does, run after [`Self::Settle`] and before
+/// [`TransformSystems::Propagate`].
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
+#[non_exhaustive]
+pub enum BezierPathSystems {
+    /// Copies loaded and reloaded assets to the entities that hold their handles.
+    Load,
+    /// Turns edited splines into paths. It also runs in [`PostStartup`] and [`FixedPreUpdate`].
+    Build,
+    /// Moves followers and triggers their events. For those on the fixed timestep it runs in
+    /// [`FixedPreUpdate`].
+    Follow,
+    /// Moves the knots of ropes, hair, cloth and waves.
+    Animate,
+    /// Rebuilds the animated paths and carries along whatever rides on them or hangs from them.
+    Settle,
+    /// Updates strokes, meshes and gizmos.
+    Draw,
+}
+
+/// Repeats until nothing moves. No single order would do: a rope can hang from a follower that
+/// rides on another rope.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Settle;
+
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum SettleSystems {
+    Build,
+    Follow,
+    Pin,
+}
+
+/// Set by a system in [`Settle`] that has moved something.
+#[derive(Resource, Default)]
+pub(crate) struct Unsettled(pub(crate) bool);
+
+pub(crate) fn plugin(app: &mut App) {
+    use BezierPathSystems as Set;
+
+    let mut schedule = Schedule::new(Settle);
+    schedule.set_executor(SingleThreadedExecutor::new());
+    schedule
+        .configure_sets((SettleSystems::Build, SettleSystems::Follow, SettleSystems::Pin).chain());
+    app.add_schedule(schedule)
+        .init_resource::<Unsettled>()
+        .configure_sets(FixedPreUpdate, (Set::Build, Set::Follow).chain())
+        .configure_sets(
+            PostUpdate,
+            (Set::Load, Set::Build, Set::Follow, Set::Animate, Set::Settle, Set::Draw)
+                .chain()
+                .after(AnimationSystems)
+                .before(TransformSystems::Propagate)
+                .before(AssetEventSystems),
+        )
+        .add_systems(PostUpdate, settle.in_set(Set::Settle));
+}
+
+fn settle(world: &mut World) {
+    for _ in 0..MAX_SETTLE_PASSES {
+        world.run_schedule(Settle);
+        if !core::mem::take(&mut world.resource_mut::<Unsettled>().0) {
+            break;
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Followers.
+
+mod edits;
+mod ends;
+mod events;
+mod pose;
+mod speed;
+
+use bevy::prelude::*;
+use bevy_bezier_path::prelude::*;
+
+use crate::support::Game;
+
+#[derive(Resource, Default)]
+struct Heard(Vec<String>);
+
+impl Game {
+    /// A game that notes every follower event.
+    fn listening() -> Self {
+        let mut game = Self::new();
+        game.init_resource::<Heard>()
+            .add_observer(|_: On<PathFinished>, mut heard: ResMut<Heard>| {
+                heard.0.push("finished".into())
+            })
+            .add_observer(|it: On<PathLapped>, mut heard: ResMut<Heard>| {
+                heard.0.push(format!("lap {}", it.laps))
+            })
+            .add_observer(|it: On<PathBounced>, mut heard: ResMut<Heard>| {
+                heard.0.push(format!("bounce {}", it.laps))
+            })
+            .add_observer(|_: On<PathSwitched>, mut heard: ResMut<Heard>| {
+                heard.0.push("switched".into())
+            })
+            .add_observer(|it: On<KnotPassed>, mut heard: ResMut<Heard>| {
+                heard.0.push(format!("knot {}", it.knot))
+            })
+            .add_observer(|it: On<MarkerPassed>, mut heard: ResMut<Heard>| {
+                heard.0.push(it.name.to_string())
+            });
+        game
+    }
+
+    /// The events since the last call.
+    fn heard(&mut self) -> Vec<String> {
+        core::mem::take(&mut self.world_mut().resource_mut::<Heard>().0)
+    }
+
+    fn follower(&mut self, entity: Entity) -> Mut<'_, PathFollower> {
+        self.edit(entity)
+    }
+
+    fn velocity(&self, entity: Entity) -> f32 {
+        self.get::<PathFollower>(entity).velocity()
+    }
+}
+
+const NOTHING: [&str; 0] = [];

@@ -1,0 +1,18 @@
+//! All integration tests, in one binary so that Bevy is linked once.
+
+mod support;
+
+mod accuracy;
+mod animate;
+mod closest;
+mod editor;
+mod files;
+mod follow;
+mod gizmos;
+mod length;
+mod mesh;
+mod path;
+mod plugin;
+mod shape;
+mod spline;
+mod steady;
