@@ -36,12 +36,15 @@ fn setup(
             ..default()
         }))
     };
-    let flag = Cloth::new(vec2(3.3, 2.2), 19, 13).with_column_pinned(0).with_drag(3.0);
+    let flag = Cloth::new(vec2(3.3, 2.2), 19, 13)
+        .with_column_pinned(0)
+        .with_drag(3.0)
+        .with_thickness(0.08);
     commands.spawn((
         flag,
         GridMesh::new_3d(),
         fabric(texture(banner)),
-        Transform::from_xyz(-3.45, 6.0, 0.0),
+        Transform::from_xyz(-3.44, 6.0, 0.0),
     ));
 
     // Pins closer together than the cloth is wide gather it into folds.
@@ -55,7 +58,7 @@ fn setup(
         curtain,
         GridMesh::new_3d(),
         stripes,
-        Wind::new(vec3(0.25, 0.0, 0.2)).with_gusts(3.0),
+        Wind::new(vec3(0.3, 0.0, 0.1)).with_gusts(1.5),
         Transform::from_xyz(2.2, 2.8, 0.0),
     ));
 
@@ -65,6 +68,7 @@ fn setup(
     );
     commands.spawn((
         Mesh3d(meshes.add(Capsule3d::new(0.05, 6.2))),
+        KnotCollider::Capsule { radius: 0.05, half_length: 3.1 },
         steel.clone(),
         Transform::from_xyz(-3.5, 3.1, 0.0),
     ));

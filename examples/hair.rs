@@ -29,7 +29,7 @@ fn setup(mut paint: Paint, mut commands: Commands) {
     let head = commands
         .spawn((
             Head,
-            paint.shape(Ellipse::new(RADIUS * 0.92, RADIUS * 1.08), SKIN),
+            paint.shape(Ellipse::new(RADIUS * 0.92, RADIUS * 1.08).mesh().resolution(64), SKIN),
             Transform::from_xyz(-70.0, 90.0, 0.0),
         ))
         .id();
@@ -41,7 +41,11 @@ fn setup(mut paint: Paint, mut commands: Commands) {
         ))
     };
     feature(Rectangle::new(62.0, 110.0).into(), SKIN.darker(0.12), vec3(0.0, -135.0, -0.6));
-    feature(Capsule2d::new(150.0, 900.0).into(), TEAL_600, vec3(0.0, -760.0, -0.5));
+    feature(
+        Capsule2d::new(150.0, 900.0).mesh().resolution(48).build(),
+        TEAL_600,
+        vec3(0.0, -760.0, -0.5),
+    );
     for side in [-1.0, 1.0] {
         feature(Ellipse::new(8.0, 11.0).into(), STONE_800, vec3(side * 36.0, -2.0, 0.1));
         feature(Ellipse::new(15.0, 10.0).into(), ROSE_300, vec3(side * 56.0, -36.0, 0.1));
@@ -71,7 +75,7 @@ fn setup(mut paint: Paint, mut commands: Commands) {
             let side = if index % 2 == 0 { 1.0 } else { -1.0 };
             let shape = if z < 0.0 { behind(&mut rng) } else { in_front(&mut rng) };
             let hair = Hair::new(shape.map(|point| vec3(point.x * side, point.y, 0.0)))
-                .with_stiffness(0.16 + 0.08 * rng.f32())
+                .with_stiffness(if z < 0.0 { 0.35 } else { 0.55 } + 0.1 * rng.f32())
                 .with_drag(2.0 + 2.5 * rng.f32());
             commands.spawn((hair, ChildOf(layer), DrawnIn(layer)));
         }

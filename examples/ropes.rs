@@ -2,7 +2,7 @@
 
 mod common;
 
-use bevy::{color::palettes::tailwind::*, prelude::*};
+use bevy::{color::palettes::tailwind::*, prelude::*, sprite::Anchor};
 use bevy_bezier_path::prelude::*;
 use common::{Cursor, Paint, camera_2d, help};
 
@@ -18,7 +18,7 @@ fn main() {
         .add_systems(Update, (drag, weigh_down))
         .add_systems(
             PostUpdate,
-            stretch_hangers.after(BezierPathSystems::Settle).before(TransformSystems::Propagate),
+            shape_rail.after(BezierPathSystems::Animate).before(BezierPathSystems::Settle),
         )
         .run();
 }
@@ -29,12 +29,9 @@ struct Draggable;
 #[derive(Component)]
 struct Rider;
 
-/// A cord between the same share of two ropes.
+/// The bridge's handrail, which takes its shape from the deck below it.
 #[derive(Component)]
-struct Hanger {
-    ropes: [Entity; 2],
-    fraction: f32,
-}
+struct Rail;
 
 fn scenery(mut paint: Paint, mut commands: Commands) {
     commands.spawn(camera_2d());
@@ -86,29 +83,26 @@ fn ribbon(width: f32) -> PathMesh {
 
 fn bridge(mut paint: Paint, mut commands: Commands) {
     let twine = paint.rope();
-    let ropes = [0.0, RAIL_HEIGHT].map(|height| {
-        let rope = Rope::between(
-            vec3(-405.0, height - 128.0, 0.0),
-            vec3(405.0, height - 128.0, 0.0),
-            840.0,
-        )
-        .with_knots(PLANKS + 1);
-        commands.spawn((rope, Draggable, ribbon(6.0), twine.clone())).id()
-    });
+    let rope = Rope::between(vec3(-405.0, -128.0, 0.0), vec3(405.0, -128.0, 0.0), 850.0)
+        .with_knots(PLANKS + 1)
+        .with_stiffness(0.002);
+    let deck = commands.spawn((rope, Draggable, ribbon(6.0), twine.clone())).id();
+    commands.spawn((
+        Rail,
+        Spline::default(),
+        ribbon(6.0),
+        twine,
+        Transform::from_xyz(0.0, RAIL_HEIGHT, 0.0),
+        ChildOf(deck),
+    ));
     for plank in 0..PLANKS {
-        let fraction = (plank as f32 + 0.5) / PLANKS as f32;
-        commands.spawn((
-            Follows(ropes[0]),
-            PathFollower::default().starting_at_fraction(fraction),
-            OnPathEdit::KeepFraction,
-            Orientation::heading(Dir2::X),
-            LaneOffset::new(-5.0, 1.0),
-            Sprite::from_color([AMBER_800, AMBER_700][plank % 2], vec2(27.0, 8.0)),
-        ));
-        commands.spawn((
-            Hanger { ropes, fraction },
-            Sprite::from_color(AMBER_200.darker(0.25), vec2(1.0, 2.0)),
-        ));
+        let place =
+            PathFollower::default().starting_at_fraction((plank as f32 + 0.5) / PLANKS as f32);
+        let on_deck = (Follows(deck), place, OnPathEdit::KeepFraction);
+        let board = Sprite::from_color([AMBER_800, AMBER_700][plank % 2], vec2(27.0, 8.0));
+        commands.spawn((on_deck, board, Orientation::heading(Dir2::X), LaneOffset::new(-5.0, 1.0)));
+        let cord = Sprite::from_color(AMBER_200.darker(0.25), vec2(2.0, RAIL_HEIGHT));
+        commands.spawn((on_deck, cord, Anchor::BOTTOM_CENTER, LaneOffset::new(0.0, -1.0)));
     }
 }
 
@@ -130,7 +124,7 @@ fn zip_line(mut paint: Paint, mut commands: Commands) {
             PathFollower::at_speed(300.0),
             Acceleration::new(170.0).stopping_at_end(),
             Playback::ping_pong()
-                .between(PathPlace::Fraction(0.05), PathPlace::Fraction(0.95))
+                .between(PathPlace::Fraction(0.08), PathPlace::Fraction(0.9))
                 .with_wait(0.6),
             OnPathEdit::KeepFraction,
             LaneOffset::new(0.0, 2.0),
@@ -181,17 +175,13 @@ fn weigh_down(
     Ok(())
 }
 
-fn stretch_hangers(mut hangers: Query<(&Hanger, &mut Transform)>, paths: Query<&BezierPath>) {
-    for (hanger, mut transform) in &mut hangers {
-        if let Ok([low, high]) = paths
-            .get_many(hanger.ropes)
-            .map(|paths| paths.map(|path| path.position_at_fraction(hanger.fraction)))
-        {
-            transform.translation = low.midpoint(high).with_z(-1.0);
-            transform.rotation = Quat::from_rotation_z((high - low).truncate().to_angle());
-            transform.scale.x = low.distance(high);
-        }
-    }
+fn shape_rail(
+    rail: Single<(&mut Spline, &ChildOf), With<Rail>>,
+    decks: Query<&Spline, Without<Rail>>,
+) -> Result {
+    let (mut spline, deck) = rail.into_inner();
+    Spline::clone_from(&mut spline, decks.get(deck.parent())?);
+    Ok(())
 }
 
 /// Dragging is pinning a knot to the cursor.
@@ -213,7 +203,7 @@ fn drag(
                 .map(move |(index, knot)| (knot.position().distance(cursor), entity, index))
         });
         *held = knots
-            .filter(|(gap, ..)| *gap < 40.0)
+            .filter(|(gap, ..)| *gap < RAIL_HEIGHT + 20.0)
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, entity, index)| (entity, index));
     }

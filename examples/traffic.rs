@@ -10,7 +10,7 @@ const LANE: f32 = 22.0;
 const BRAKING: f32 = 260.0;
 const CROSSING: PathPlace = PathPlace::Fraction(0.14);
 const STOPS: [(&str, PathPlace); 2] =
-    [("Park", PathPlace::Fraction(0.42)), ("Market", PathPlace::Fraction(0.88))];
+    [("Park", PathPlace::Fraction(0.6)), ("Market", PathPlace::Fraction(0.77))];
 
 /// The marker that tells a bus to stop lies about one braking distance before the shelter.
 const STOP_WARNING: f32 = 18.0;

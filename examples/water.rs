@@ -41,7 +41,7 @@ fn setup(mut paint: Paint, mut commands: Commands) {
                 Surface,
                 knots,
                 wave.with_direction(Dir3::Y),
-                PathStroke::new(color.lighter(0.25), 4.0),
+                PathStroke::new(color.mix(&SKY_100, 0.6), 4.0),
                 Transform::from_xyz(0.0, 0.0, z + 0.1),
             ))
             .id();

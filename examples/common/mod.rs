@@ -31,7 +31,7 @@ pub(crate) fn help(text: impl Into<String>) -> impl Bundle {
         Text::new(text),
         TextFont::from_font_size(14.0),
         TextColor(Color::srgb(0.88, 0.91, 0.96)),
-        BackgroundColor(NIGHT.with_alpha(0.75)),
+        BackgroundColor(NIGHT.with_alpha(0.9)),
         Node {
             position_type: PositionType::Absolute,
             left: px(12),
@@ -134,9 +134,9 @@ pub(crate) fn daylight(
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     commands.insert_resource(ClearColor(SKY));
-    commands.insert_resource(GlobalAmbientLight { brightness: 700.0, ..default() });
+    commands.insert_resource(GlobalAmbientLight { brightness: 350.0, ..default() });
     commands.spawn((
-        DirectionalLight { illuminance: 7000.0, shadow_maps_enabled: true, ..default() },
+        DirectionalLight { illuminance: 3200.0, shadow_maps_enabled: true, ..default() },
         bevy::light::CascadeShadowConfigBuilder {
             num_cascades: 2,
             first_cascade_far_bound: 25.0,
@@ -162,6 +162,7 @@ const SKY: Color = Color::srgb(0.56, 0.76, 0.94);
 pub(crate) fn camera_3d() -> impl Bundle {
     (
         Camera3d::default(),
+        bevy::core_pipeline::tonemapping::Tonemapping::None,
         DistanceFog {
             color: SKY,
             falloff: FogFalloff::Linear { start: 90.0, end: 600.0 },

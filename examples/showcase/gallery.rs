@@ -76,7 +76,7 @@ fn grass(mut paint: Paint, mut commands: Commands) {
 
 fn flag(mut paint: Paint, mut commands: Commands) {
     commands.spawn(post(30.0, -160.0));
-    let cloth = Cloth::new(vec2(165.0, 105.0), 12, 8).with_column_pinned(0).with_drag(4.0);
+    let cloth = Cloth::new(vec2(165.0, 105.0), 12, 8).with_column_pinned(0).with_drag(2.2);
     commands.spawn((
         cloth,
         GridMesh::new_2d(),

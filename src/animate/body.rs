@@ -32,6 +32,12 @@ const CREEP_SPEED: f64 = 0.05;
 /// The damping has doubled after this long, and grows with the cube of the time.
 const CREEP_SECONDS: f64 = 4.0;
 
+/// A creeping cloth counts as calm once its damping has grown to this, in inverse seconds.
+const FROZEN_DAMPING: f64 = 20.0;
+
+/// Bending rigidity at middling stiffness, in units of weight per length × size³.
+const RIGIDITY: f64 = 0.01;
+
 const EARTH_GRAVITY: f64 = 9.81;
 const PIXELS_PER_METRE: f64 = 100.0;
 
@@ -117,15 +123,6 @@ pub(super) struct Surroundings<'a> {
     pub(super) obstacles: &'a [Obstacle],
 }
 
-/// What differs between the kinds of body, apart from their structure.
-pub(super) struct Character {
-    /// The most that the body's own weight may pull on a link in a substep, as a share of the
-    /// link's length. Less leaves more in hand for the tension between pins.
-    pub(super) weight_share: f64,
-    /// Whether [`Dynamics::stiffness`] resists bending.
-    pub(super) bends: bool,
-}
-
 impl State {
     pub(super) fn wake(&mut self) {
         (self.calm_seconds, self.creep_seconds) = (0.0, 0.0);
@@ -157,11 +154,13 @@ impl State {
         self.until_air_sample = 0.0;
     }
 
-    /// Sets where the pins are at the end of this frame. `restructured` says that the structure has changed.
+    /// Sets where the pins are at the end of a frame of `seconds`. `restructured` says that the
+    /// structure has changed.
     pub(super) fn set_pins(
         &mut self,
         pins: impl Iterator<Item = (usize, DVec3)>,
         restructured: bool,
+        seconds: f64,
     ) {
         let Self { solver, earlier_anchors: earlier, .. } = self;
         core::mem::swap(&mut solver.anchors, earlier);
@@ -182,7 +181,8 @@ impl State {
         }
         let jump =
             solver.anchors.iter().map(|anchor| anchor.from.distance(anchor.to)).fold(0.0, f64::max);
-        if jump > self.size {
+        // No speed could make a move that takes no time, as in the first frame or while paused.
+        if jump > if seconds > 0.0 { self.size } else { 0.0 } {
             solver.teleport();
         }
         if jump > 0.0 {
@@ -194,10 +194,15 @@ impl State {
     pub(super) fn advance(
         &mut self,
         dynamics: &Dynamics,
-        character: &Character,
+        weight_share: f64,
         around: &Surroundings,
     ) -> bool {
-        let airflow = around.airflow.filter(|_| dynamics.drag > 0.0);
+        let spacing = self.size
+            / (self.solver.structure.columns().max(self.solver.structure.rows()) - 1) as f64;
+        let airflow = around
+            .airflow
+            .filter(|_| dynamics.drag > 0.0)
+            .map(|airflow| airflow.for_spacing(spacing));
         if self.find_nearby(around, dynamics.thickness.into()) || airflow.is_some() {
             self.wake();
         }
@@ -212,12 +217,8 @@ impl State {
 
         let reference = self.reference_gravity(dynamics);
         let (gravity, seconds) = (self.gravity(dynamics), around.seconds.min(MAX_FRAME_SECONDS));
-        let step = self.step(gravity.length(), character.weight_share);
-        let rigidity = if character.bends {
-            0.01 * firmness(dynamics) * reference * self.size.powi(3)
-        } else {
-            0.0
-        };
+        let step = self.step(gravity.length(), weight_share);
+        let rigidity = RIGIDITY * firmness(dynamics) * reference * self.size.powi(3);
         let forces = Forces {
             step,
             gravity,
@@ -249,7 +250,9 @@ impl State {
             let fastest =
                 self.solver.substep(&forces, (1.0 - self.unspent / seconds).clamp(0.0, 1.0));
             let is_below = |share: f64| fastest < share * share * reference * self.size;
-            self.calm_seconds = if is_below(SLEEP_SPEED) { self.calm_seconds + step } else { 0.0 };
+            let is_frozen = self.creep_seconds > CREEP_SECONDS && forces.damping > FROZEN_DAMPING;
+            self.calm_seconds =
+                if is_frozen || is_below(SLEEP_SPEED) { self.calm_seconds + step } else { 0.0 };
             self.creep_seconds =
                 if is_cloth && is_below(CREEP_SPEED) { self.creep_seconds + step } else { 0.0 };
         }

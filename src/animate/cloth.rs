@@ -4,7 +4,6 @@ use bevy::{math::Affine3A, prelude::*};
 
 use super::{
     Dynamics, KnotPin, SoftBody,
-    body::Character,
     dynamics::dynamics_builders,
     model::{Model, NoMemory},
     pin::{PinnedKnot, Pins},
@@ -44,7 +43,7 @@ impl Cloth {
     /// An unpinned cloth of this width and height, with from 2 to 256 knots along each side.
     pub fn new(size: Vec2, columns: usize, rows: usize) -> Self {
         let [columns, rows] = [columns, rows].map(|side| side.clamp(2, MAX_SIDE));
-        Self { dynamics: Dynamics::new(0.8, 2.0, 0.0), size, columns, rows, pins: default() }
+        Self { dynamics: Dynamics::new(0.8, 2.0, 0.01), size, columns, rows, pins: default() }
     }
 
     /// Pins a whole column where it starts. Column 0 makes a flag.
@@ -100,7 +99,7 @@ impl Model for Cloth {
     type Knots = KnotGrid;
     type Memory = NoMemory;
     const NAME: &str = "cloth";
-    const CHARACTER: Character = Character { weight_share: 0.04, bends: true };
+    const WEIGHT_SHARE: f64 = 0.04;
 
     fn dynamics(&self) -> &Dynamics {
         &self.dynamics

@@ -19,7 +19,7 @@ pub struct Dynamics {
     pub damping: f32,
     /// How fast it takes on the speed of the [`Wind`](super::Wind), in inverse seconds.
     pub drag: f32,
-    /// From 0, limp, to 1. Rope and cloth resist bending; hair returns to its rest shape.
+    /// From 0, limp, to 1: how it resists bending, and how firmly hair returns to its rest shape.
     pub stiffness: f32,
     /// How far its knots stay from a [`KnotCollider`](super::KnotCollider), in world units.
     pub thickness: f32,

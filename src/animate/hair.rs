@@ -4,7 +4,7 @@ use bevy::{math::Affine3A, prelude::*};
 
 use super::{
     Dynamics, KnotPin, SoftBody,
-    body::{Character, State, firmness},
+    body::{State, firmness},
     dynamics::dynamics_builders,
     model::{MAX_KNOTS, Model, NoMemory},
     pin::PinnedKnot,
@@ -12,11 +12,8 @@ use super::{
 };
 use crate::{path::is_in_range, spline::Spline};
 
-/// The root's spring at middling stiffness, in units of gravity over the strand's length.
-const SPRING: f64 = 30.0;
-
-/// The tip's spring as a share of the root's.
-const TIP_SHARE: f64 = 0.15;
+/// The tip's spring at middling stiffness, in units of gravity over the strand's length.
+const TIP_SPRING: f64 = 4.0;
 
 /// A strand of hair, a blade of grass or an antenna. It supplies its entity's [`Spline`].
 ///
@@ -67,7 +64,7 @@ impl Model for Hair {
     type Knots = Spline;
     type Memory = NoMemory;
     const NAME: &str = "hair";
-    const CHARACTER: Character = Character { weight_share: 0.15, bends: false };
+    const WEIGHT_SHARE: f64 = 0.15;
 
     fn dynamics(&self) -> &Dynamics {
         &self.dynamics
@@ -105,17 +102,16 @@ impl Model for Hair {
     }
 
     fn prepare(&self, state: &mut State, to_world: &Affine3A) {
-        let root_spring =
-            SPRING * firmness(&self.dynamics) * state.reference_gravity(&self.dynamics)
+        let tip_spring =
+            TIP_SPRING * firmness(&self.dynamics) * state.reference_gravity(&self.dynamics)
                 / state.solver.structure.size();
-        let fade = (1.0 - TIP_SHARE) / (self.rest_shape.len() - 1) as f64;
+        let last = (self.rest_shape.len() - 1) as f64;
         let goals = &mut state.solver.goals;
         goals.truncate(self.rest_shape.len());
         for (knot, rest) in self.rest_shape.iter().enumerate() {
-            let (to, spring) = (
-                to_world.transform_point3(*rest).as_dvec3(),
-                root_spring * (1.0 - fade * knot as f64),
-            );
+            let to = to_world.transform_point3(*rest).as_dvec3();
+            // An even push then bends the strand into a parabola, as it would a beam.
+            let spring = tip_spring * (last / knot.max(1) as f64).powi(2);
             match goals.get_mut(knot) {
                 Some(goal) => *goal = Goal { from: goal.to, to, spring },
                 None => goals.push(Goal { from: to, to, spring }),

@@ -4,7 +4,7 @@ use bevy::{ecs::component::Mutable, math::Affine3A, prelude::*};
 
 use super::{
     Dynamics, GlobalWind, KnotPin, SoftBody, Wind,
-    body::{Character, State, Surroundings},
+    body::{State, Surroundings},
     collider::Obstacles,
     pin::PinnedKnot,
     solver::Structure,
@@ -25,7 +25,9 @@ pub(super) trait Model: Component + Sized {
     /// What it keeps from frame to frame besides the [`SoftBody`].
     type Memory: Component<Mutability = Mutable>;
     const NAME: &str;
-    const CHARACTER: Character;
+    /// The most that its own weight may pull on a link in a substep, as a share of the link's
+    /// length. Less leaves more in hand for the tension between pins, and takes shorter substeps.
+    const WEIGHT_SHARE: f64;
 
     fn dynamics(&self) -> &Dynamics;
 
@@ -133,10 +135,10 @@ pub(super) fn simulate<M: Model>(
             let own_wind = lineage.take(space::MAX_DEPTH).find_map(|(wind, _)| wind);
             let airflow = own_wind.map_or(global_airflow, Wind::airflow);
 
-            set_up(&model, memory, state, &placement, &spaces);
+            set_up(&model, memory, state, &placement, &spaces, seconds);
             if !state.advance(
                 model.dynamics(),
-                &M::CHARACTER,
+                M::WEIGHT_SHARE,
                 &Surroundings { seconds, now, airflow, obstacles: &obstacles.0 },
             ) {
                 return;
@@ -233,6 +235,7 @@ fn set_up<M: Model>(
     state: &mut State,
     placement: &Placement,
     spaces: &Spaces,
+    mut seconds: f64,
 ) {
     let to_world = &placement.to_world;
     let scale = space::typical_scale(to_world);
@@ -254,6 +257,7 @@ fn set_up<M: Model>(
         if structure.columns() != columns
             || structure.columns() * structure.rows() != state.solver.particles.len()
         {
+            seconds = 0.0;
             state.choose_units();
             let gravity = state.gravity(model.dynamics()).as_vec3();
             let shape = model.first_shape(to_world, gravity, |pin| pin.in_world(to_world, spaces));
@@ -267,7 +271,7 @@ fn set_up<M: Model>(
     let pins = model.pins().filter_map(|PinnedKnot { knot, pin }| {
         Some((knot, pin.in_world(to_world, spaces)?.as_dvec3()))
     });
-    state.set_pins(pins, restructured);
+    state.set_pins(pins, restructured, seconds);
 }
 
 /// Each pinned knot and exactly where it must be, in the body's own space.

@@ -4,7 +4,6 @@ use bevy::{math::Affine3A, prelude::*};
 
 use super::{
     Dynamics, KnotPin, SoftBody,
-    body::Character,
     dynamics::dynamics_builders,
     model::{MAX_KNOTS, Model},
     pin::{PinnedKnot, Pins},
@@ -147,7 +146,7 @@ impl Model for Rope {
     type Knots = Spline;
     type Memory = HandleFit;
     const NAME: &str = "rope";
-    const CHARACTER: Character = Character { weight_share: 0.02, bends: true };
+    const WEIGHT_SHARE: f64 = 0.02;
 
     fn dynamics(&self) -> &Dynamics {
         &self.dynamics

@@ -18,6 +18,8 @@ const FRICTION: f64 = 0.5;
 /// How far a cloth cell's diagonal may stretch, which lets the cloth drape.
 const MAX_DIAGONAL_STRETCH: f64 = 1.1;
 
+const TELEPORT_PASSES: usize = 24;
+
 /// Air pushes this many times harder on a cloth's face than along it.
 const FACE_DRAG: f64 = 6.0;
 
@@ -131,6 +133,9 @@ impl Solver {
         }
         self.anchors.iter_mut().for_each(|anchor| anchor.from = anchor.to);
         self.goals.iter_mut().for_each(|goal| goal.from = goal.to);
+        self.anchors.iter().for_each(|anchor| self.particles[anchor.particle].position = anchor.to);
+        // Strain that is left would turn into speed in the next substep.
+        (0..TELEPORT_PASSES).for_each(|_| self.constrain(0.0, 1.0));
     }
 
     /// `keeps_flat` stops gusts from blowing a 2D body out of its layer.
@@ -156,18 +161,7 @@ impl Solver {
     /// highest speed.
     pub(super) fn substep(&mut self, forces: &Forces, progress: f64) -> f64 {
         self.predict(forces, progress);
-        self.limit_diagonals();
-        let (columns, rows) = (self.structure.columns(), self.structure.rows());
-        let along = (0..rows).map(|row| (row * columns, 1, &self.structure.links));
-        let down = (0..columns)
-            .filter(|_| rows > 1)
-            .map(|column| (column, columns, &self.structure.row_links));
-        for (first, stride, links) in along.chain(down) {
-            let mut chain = Chain { particles: &mut self.particles[first..], stride, links };
-            chain.straighten(forces.rigidity, forces.step);
-            chain.keep_lengths(&mut self.scratch);
-        }
-        self.tethers.pull(&mut self.particles, &self.anchors);
+        self.constrain(forces.rigidity, forces.step);
         for obstacle in forces.obstacles {
             self.collide(obstacle, forces, progress);
         }
@@ -177,6 +171,21 @@ impl Solver {
             let squared = particle.velocity.length_squared();
             if squared > fastest { squared } else { fastest }
         })
+    }
+
+    fn constrain(&mut self, rigidity: f64, step: f64) {
+        self.limit_diagonals();
+        let (columns, rows) = (self.structure.columns(), self.structure.rows());
+        let along = (0..rows).map(|row| (row * columns, 1, &self.structure.links));
+        let down = (0..columns)
+            .filter(|_| rows > 1)
+            .map(|column| (column, columns, &self.structure.row_links));
+        for (first, stride, links) in along.chain(down) {
+            let mut chain = Chain { particles: &mut self.particles[first..], stride, links };
+            chain.straighten(rigidity, step, &self.goals);
+            chain.keep_lengths(&mut self.scratch);
+        }
+        self.tethers.pull(&mut self.particles, &self.anchors);
     }
 
     fn predict(&mut self, forces: &Forces, progress: f64) {

@@ -34,6 +34,8 @@ pub struct GlobalWind(pub Wind);
 /// How much quicker each layer of gusts is than the first, and how much it counts.
 const OCTAVES: [[f64; 2]; 3] = [[1.0, 0.5], [3.1, 0.3], [7.7, 0.2]];
 
+const MIN_KNOTS_PER_GUST: f64 = 3.0;
+
 impl Wind {
     /// No wind at all, as indoors.
     pub const CALM: Self = Self::new(Vec3::ZERO);
@@ -118,6 +120,14 @@ impl Airflow {
             .zip(0..)
             .map(|([rate, weight], layer)| noise(phase * rate, self.seed << 2 | layer) * *weight);
         self.mean + layers.sum::<DVec3>() * self.strength
+    }
+
+    /// In a light wind, gusts are close together. This spreads them over several knots, or each
+    /// knot would be blown its own way.
+    pub(super) fn for_spacing(self, spacing: f64) -> Self {
+        let steepest =
+            (self.frequency.abs() * OCTAVES[2][0] * spacing * MIN_KNOTS_PER_GUST).recip();
+        Self { delay: self.delay.clamp_length_max(steepest), ..self }
     }
 
     pub(super) fn stays_flat(&self) -> bool {

@@ -5,7 +5,7 @@
 
 use bevy::math::DVec3;
 
-use super::Particle;
+use super::{Goal, Particle};
 
 /// A trace of stretch, which keeps the system solvable when the chain is straight between two pins.
 const COMPLIANCE: f64 = 1e-3;
@@ -33,18 +33,21 @@ struct Row {
 }
 
 impl Chain<'_> {
-    /// Resists bending at every inner particle.
-    pub(super) fn straighten(&mut self, rigidity: f64, step: f64) {
+    /// Resists bending at every inner particle: away from `goals` if there are any, or else from straight.
+    pub(super) fn straighten(&mut self, rigidity: f64, step: f64, goals: &[Goal]) {
         if rigidity == 0.0 {
             return;
         }
-        // The chains that bend this way have links of one length.
-        let compliance = self.links[0].powi(4) / (rigidity * step * step);
+        let softness = (rigidity * step * step).recip();
         for joint in 1..self.links.len() {
             let indices = [joint - 1, joint, joint + 1].map(|index| index * self.stride);
             let [a, b, c] = indices.map(|index| &self.particles[index]);
+            let compliance = (self.links[joint - 1] * self.links[joint]).powi(2) * softness;
             let weight = a.inverse_mass + 4.0 * b.inverse_mass + c.inverse_mass + compliance;
-            let kink = (a.position - b.position * 2.0 + c.position)
+            let at_rest = goals
+                .get(joint - 1..=joint + 1)
+                .map_or(DVec3::ZERO, |near| near[0].to - near[1].to * 2.0 + near[2].to);
+            let kink = (a.position - b.position * 2.0 + c.position - at_rest)
                 * weight.max(f64::MIN_POSITIVE).recip();
             for (index, factor) in indices.into_iter().zip([-1.0, 2.0, -1.0]) {
                 let particle = &mut self.particles[index];

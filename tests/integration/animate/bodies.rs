@@ -153,3 +153,24 @@ fn unusable_hair_and_cloth_warn_once() {
     game.frames(5);
     assert_eq!(take_warnings().len(), 3);
 }
+
+#[test]
+fn pins_that_move_in_no_time_fling_nothing() {
+    let mut game = Game::new();
+    game.frames(2);
+    let mut gathered = Cloth::new(vec2(3.0, 2.0), 19, 9);
+    (0..19)
+        .step_by(3)
+        .for_each(|column| gathered.pin(column, 0, gathered.rest_position(column, 0) * 0.8));
+    let curtain = game.spawn(gathered);
+    for _ in 0..2 {
+        for _ in 0..120 {
+            game.update();
+            assert!(
+                game.get::<KnotGrid>(curtain).positions()[19 * 8..].iter().all(|hem| hem.y < -1.8)
+            );
+        }
+        game.edit::<Transform>(curtain).translation.x += 1.0;
+        game.step(0.0);
+    }
+}
