@@ -14,6 +14,7 @@
 
 mod advance;
 mod crossings;
+mod cruise;
 mod drive;
 mod events;
 mod follower;
@@ -23,12 +24,13 @@ mod place;
 mod playback;
 mod pose;
 mod speed;
+mod step;
 mod track;
 
 use bevy::prelude::*;
 
 use crate::systems::{BezierPathSystems, Settle, SettleSystems};
-use advance::{EveryFrame, FixedStep, Settling, advance};
+use advance::advance;
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
@@ -38,6 +40,7 @@ pub use place::{PathMarkers, PathPlace};
 pub use playback::{NextPath, Playback};
 pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
+use step::{EveryFrame, FixedStep, Settling};
 use track::{Survey, survey};
 
 pub(crate) fn plugin(app: &mut App) {

@@ -9,22 +9,24 @@ use bevy::{
     tasks::ComputeTaskPool,
 };
 
-/// Calls `work` on each item, with state from `init` for each batch. With no more than
-/// `serial_limit` items it stays on this thread, which also means that it does not allocate.
+/// Bevy's compute pool, if there is one and it has more than one thread.
+pub(crate) fn pool() -> Option<&'static ComputeTaskPool> {
+    ComputeTaskPool::try_get().filter(|pool| pool.thread_num() > 1)
+}
+
+/// Calls `work` on each item. With no more than `serial_limit` items it stays on this thread, which
+/// also means that it does not allocate.
 #[inline]
-pub(crate) fn for_each<'w, 's, D: IterQueryData, F: QueryFilter, T>(
+pub(crate) fn for_each<'w, 's, D: IterQueryData, F: QueryFilter>(
     query: &'w mut Query<'_, 's, D, F>,
     serial_limit: usize,
-    init: impl Fn() -> T + Send + Sync + Clone,
-    work: impl Fn(&mut T, QueryItem<'w, 's, D>) + Send + Sync + Clone,
+    work: impl Fn(QueryItem<'w, 's, D>) + Send + Sync + Clone,
 ) {
-    let has_threads = ComputeTaskPool::try_get().is_some_and(|pool| pool.thread_num() > 1);
     let may_be_many = query.iter().size_hint().1.is_none_or(|most| most > serial_limit);
-    if has_threads && may_be_many && query.iter().nth(serial_limit).is_some() {
-        let batches = BatchingStrategy::new().batches_per_thread(2);
-        query.par_iter_mut().batching_strategy(batches).for_each_init(init, work);
+    if may_be_many && pool().is_some() && query.iter().nth(serial_limit).is_some() {
+        let batches = BatchingStrategy::new().batches_per_thread(4);
+        query.par_iter_mut().batching_strategy(batches).for_each(work);
     } else {
-        let mut state = init();
-        query.iter_mut().for_each(|item| work(&mut state, item));
+        query.iter_mut().for_each(work);
     }
 }

@@ -5,8 +5,7 @@ mod convert;
 mod edit;
 mod frames;
 mod lazy;
-mod locator;
-mod pieces;
+
 mod sample;
 mod table;
 
@@ -25,7 +24,7 @@ pub(crate) use edit::PathKnot;
 use frames::Frames;
 pub use frames::PathFrame;
 use lazy::Lazy;
-pub(crate) use table::Table;
+pub(crate) use table::{Found, Table};
 
 /// Squares of distances must fit in an `f32`.
 pub(crate) const MAX_COORDINATE: f32 = 1e15;
@@ -63,6 +62,8 @@ pub struct BezierPath {
     knots: Vec<PathKnot>,
     closed: bool,
     tolerance: f32,
+    /// Known to have no corners, which saves looking for them. It may be false even so.
+    smooth: bool,
     table: Lazy<Table>,
     frames: Lazy<Frames>,
     bounds_tree: Lazy<BoundsTree>,

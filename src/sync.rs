@@ -10,15 +10,14 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    let build = || (update_paths, insert_paths).chain_ignore_deferred();
     app.register_type::<Spline>()
         .register_type::<Knot>()
         .register_type::<KnotGrid>()
         .register_type::<BezierPath>()
-        .add_systems(PostStartup, build().in_set(BezierPathSystems::Build))
-        .add_systems(FixedPreUpdate, build().in_set(BezierPathSystems::Build))
-        .add_systems(PostUpdate, build().in_set(BezierPathSystems::Build))
-        .add_systems(Settle, build().in_set(SettleSystems::Build))
+        .add_systems(PostStartup, build_paths.in_set(BezierPathSystems::Build))
+        .add_systems(FixedPreUpdate, build_paths.in_set(BezierPathSystems::Build))
+        .add_systems(PostUpdate, build_paths.in_set(BezierPathSystems::Build))
+        .add_systems(Settle, build_paths.in_set(SettleSystems::Build))
         .add_observer(release_path);
 }
 
@@ -33,53 +32,55 @@ struct BuiltFrom {
     path_tick: Option<Tick>,
 }
 
-fn update_paths(
-    mut splines: Query<
-        (Entity, Ref<Spline>, &mut BezierPath, &mut BuiltFrom, Has<Outdated>),
-        Changed<Spline>,
-    >,
-    commands: ParallelCommands,
-) {
-    parallel::for_each(
-        &mut splines,
-        64,
-        || (),
-        |(), (entity, spline, mut path, mut built, outdated)| {
-            if core::mem::replace(&mut built.spline_tick, spline.last_changed())
-                == spline.last_changed()
-            {
-                return;
-            }
-            if built.path_tick != Some(path.last_changed()) {
-                built.spline.clear();
-            }
-            match spline.update_path_from(&mut built.spline, path.bypass_change_detection()) {
-                Ok(changed) => {
-                    if changed {
-                        path.set_changed();
-                    }
-                    built.path_tick = Some(path.last_changed());
-                    if outdated {
-                        commands.command_scope(|mut commands| {
-                            _ = commands.entity(entity).try_remove::<Outdated>()
-                        });
-                    }
-                }
-                Err(error) => commands
-                    .command_scope(|mut commands| reject(commands.entity(entity), error, outdated)),
-            }
-        },
-    );
+type BuiltSplines<'w, 's> = Query<
+    'w,
+    's,
+    (Entity, Ref<'static, Spline>, &'static mut BezierPath, &'static mut BuiltFrom, Has<Outdated>),
+    Changed<Spline>,
+>;
+
+type UnbuiltSplines<'w, 's> = Query<
+    'w,
+    's,
+    (Entity, Ref<'static, Spline>, Has<Outdated>),
+    (Changed<Spline>, Or<(Without<BezierPath>, Without<BuiltFrom>)>),
+>;
+
+fn build_paths(mut built: BuiltSplines, unbuilt: UnbuiltSplines, commands: ParallelCommands) {
+    update_paths(&mut built, &commands);
+    commands.command_scope(|commands| insert_paths(&unbuilt, commands));
 }
 
-fn insert_paths(
-    splines: Query<
-        (Entity, Ref<Spline>, Has<Outdated>),
-        (Changed<Spline>, Or<(Without<BezierPath>, Without<BuiltFrom>)>),
-    >,
-    mut commands: Commands,
-) {
-    for (entity, spline, outdated) in &splines {
+fn update_paths(splines: &mut BuiltSplines, commands: &ParallelCommands) {
+    parallel::for_each(splines, 64, |(entity, spline, mut path, mut built, outdated)| {
+        if core::mem::replace(&mut built.spline_tick, spline.last_changed())
+            == spline.last_changed()
+        {
+            return;
+        }
+        if built.path_tick != Some(path.last_changed()) {
+            built.spline.clear();
+        }
+        match spline.update_path_from(&mut built.spline, path.bypass_change_detection()) {
+            Ok(changed) => {
+                if changed {
+                    path.set_changed();
+                }
+                built.path_tick = Some(path.last_changed());
+                if outdated {
+                    commands.command_scope(|mut commands| {
+                        _ = commands.entity(entity).try_remove::<Outdated>()
+                    });
+                }
+            }
+            Err(error) => commands
+                .command_scope(|mut commands| reject(commands.entity(entity), error, outdated)),
+        }
+    });
+}
+
+fn insert_paths(splines: &UnbuiltSplines, mut commands: Commands) {
+    for (entity, spline, outdated) in splines {
         match spline.to_path() {
             Ok(path) => {
                 let built = BuiltFrom {

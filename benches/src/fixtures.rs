@@ -2,7 +2,11 @@
 
 use core::{f32::consts::TAU, time::Duration};
 
-use bevy::{math::DVec2, prelude::*};
+use bevy::{
+    math::DVec2,
+    prelude::*,
+    tasks::{ComputeTaskPool, TaskPool},
+};
 use bevy_bezier_path::prelude::*;
 use kurbo::{CubicBez, ParamCurve, ParamCurveArclen};
 use lyon_algorithms::{math::point, path::Path};
@@ -74,8 +78,10 @@ pub(crate) fn worst_error(path: &BezierPath, mut position_at: impl FnMut(f32) ->
         .fold(0.0, f64::max)
 }
 
-/// An app with Bevy's task pool and a clock, and no transform propagation.
+/// An app with a compute thread for each core and a clock, and no transform propagation.
 pub(crate) fn bare_app() -> App {
+    // By default Bevy would keep cores back for loading, and leave a small machine only one.
+    ComputeTaskPool::get_or_init(TaskPool::default);
     let mut app = App::new();
     app.add_plugins(TaskPoolPlugin::default()).init_resource::<Time>();
     app

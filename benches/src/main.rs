@@ -9,10 +9,17 @@ mod queries;
 mod strands;
 mod tables;
 
+/// On a shared machine, speed drifts for seconds at a time. Every workload, ours or a peer's, is
+/// measured once in each round, and keeps its best median.
+const ROUNDS: usize = 5;
+
 fn main() {
     let mut bench = harness::Bench::new();
-    for workloads in [queries::run, tables::run, followers::run, strands::run] {
-        workloads(&mut bench);
+    for _ in 0..ROUNDS {
+        bench.start_round();
+        for workloads in [queries::run, tables::run, followers::run, strands::run] {
+            workloads(&mut bench);
+        }
     }
     bench.report();
 }

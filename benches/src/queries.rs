@@ -88,20 +88,30 @@ fn positions(bench: &mut Bench) {
     let large = our_positions(bench, "position-ours-large", &path_of(&jagged_loop(640)));
     bench.scale("`position_at`, 64 segments", [ours, large]);
 
-    let cusp =
-        Segment::cubic(Vec3::ZERO, vec3(100., 100., 0.), vec3(0., 100., 0.), vec3(100., 0., 0.));
-    let cusp = BezierPath::from_segments([cusp]).expect("it is valid");
-    let curve = CubicCurve::from(&cusp);
-    let on_cusp = our_positions(bench, "position-ours-cusp", &cusp);
-    let raw = time_queries(bench, "position-bevy_math-cusp", &random_up_to(1.0, QUERIES), |t| {
+    let cusp = |index: u8| {
+        let [a, b, c, d] = [Vec2::ZERO, Vec2::ONE, Vec2::Y, Vec2::X]
+            .map(|point| (point + Vec2::X * f32::from(index)).extend(0.0) * 32.0);
+        Segment::cubic(a, b, c, d)
+    };
+    let cusps = BezierPath::from_segments((0..64).map(cusp)).expect("it is valid");
+    let curve = CubicCurve::from(&cusps);
+    let on_cusps = our_positions(bench, "position-ours-cusps", &cusps);
+    let raw = time_queries(bench, "position-bevy_math-cusps", &random_up_to(64.0, QUERIES), |t| {
         curve.position(t)
     })
     .with_error(|| {
-        worst_error(&cusp, |distance| {
-            curve.position(distance / cusp.length()).truncate().as_dvec2()
+        worst_error(&cusps, |distance| {
+            curve.position(distance / cusps.length() * 64.0).truncate().as_dvec2()
         })
     });
-    bench.compare("`position_at` on one cusped segment", on_cusp, "`CubicCurve::position`", raw);
+    bench.compare(
+        "`position_at`, a cusp in every segment",
+        on_cusps,
+        "`CubicCurve::position`",
+        raw,
+    );
+    let huge = our_positions(bench, "position-ours-huge", &path_of(&jagged_loop(6400)));
+    bench.scale("`position_at`, 640 segments", [large, huge]);
 }
 
 /// Points within 150 of the path, as a game asks about.

@@ -19,7 +19,7 @@ const KNOTS: usize = 16;
 const WIDTH: f32 = 2.0;
 
 /// The fewest steps at which the ribbon is no further from the curve than lyon's default allows.
-const STEPS: u32 = 4;
+const STEPS: u32 = 5;
 
 pub(crate) fn run(bench: &mut Bench) {
     let ours = [1000, 10_000].map(|count| {

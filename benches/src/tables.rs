@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use bevy::{math::DVec2, prelude::*};
+use bevy::{ecs::schedule::SingleThreadedExecutor, math::DVec2, prelude::*};
 use bevy_bezier_path::prelude::*;
 use lyon_algorithms::measure::{PathMeasurements, SampleType};
 
@@ -55,6 +55,10 @@ fn build(bench: &mut Bench, spline: &Spline) -> Side {
 /// As a game does it: on the component, with a whole frame of the plugin before the query.
 fn move_one_knot(bench: &mut Bench, knots: usize) -> Side {
     let mut app = app_with_plugin();
+    // Otherwise this would mostly time the waking of threads, which any frame has paid for already.
+    app.edit_schedule(PostUpdate, |schedule| {
+        _ = schedule.set_executor(SingleThreadedExecutor::new())
+    });
     let entity = app.world_mut().spawn(jagged_loop(knots)).id();
     let mut rng = fastrand::Rng::with_seed(4);
     bench.time(&format!("edit-ours-{knots}"), 1, || {

@@ -119,49 +119,44 @@ pub(super) fn simulate<M: Model>(
     let (seconds, now) =
         time.map_or((0.0, 0.0), |time| (time.delta_secs_f64(), time.elapsed_secs_f64()));
     let global_airflow = global_wind.airflow();
-    parallel::for_each(
-        &mut bodies,
-        8,
-        || (),
-        |(), (entity, model, mut body, mut knots, mut memory)| {
-            let state = &mut body.bypass_change_detection().state;
-            let Some(placement) = check(entity, &*model, state, &spaces) else {
-                return;
-            };
-            let memory = memory.bypass_change_detection();
-            let lineage = core::iter::successors(winds.get(entity).ok(), |(_, parent)| {
-                winds.get(parent.as_ref()?.parent()).ok()
-            });
-            let own_wind = lineage.take(space::MAX_DEPTH).find_map(|(wind, _)| wind);
-            let airflow = own_wind.map_or(global_airflow, Wind::airflow);
+    parallel::for_each(&mut bodies, 8, |(entity, model, mut body, mut knots, mut memory)| {
+        let state = &mut body.bypass_change_detection().state;
+        let Some(placement) = check(entity, &*model, state, &spaces) else {
+            return;
+        };
+        let memory = memory.bypass_change_detection();
+        let lineage = core::iter::successors(winds.get(entity).ok(), |(_, parent)| {
+            winds.get(parent.as_ref()?.parent()).ok()
+        });
+        let own_wind = lineage.take(space::MAX_DEPTH).find_map(|(wind, _)| wind);
+        let airflow = own_wind.map_or(global_airflow, Wind::airflow);
 
-            set_up(&model, memory, state, &placement, &spaces, seconds);
-            if !state.advance(
-                model.dynamics(),
-                M::WEIGHT_SHARE,
-                &Surroundings { seconds, now, airflow, obstacles: &obstacles.0 },
-            ) {
-                return;
-            }
-            let from_world = placement.from_world.matrix3.as_dmat3();
-            let origin = placement.to_world.translation.as_dvec3();
-            let local =
-                || state.positions().map(|position| (from_world * (position - origin)).as_vec3());
-            if !local().all(is_in_range) {
-                // Absurd settings have overflowed. The knots keep their last good values.
-                return body.reset();
-            }
-            knots.write(state.solver.structure.columns(), local());
-            for (knot, position) in pinned_positions(&*model, &placement, &spaces) {
-                knots.set(knot, position);
-            }
-            if model.finish(&mut knots, memory, seconds) {
-                // Forgetting the place makes the next frame read the structure again.
-                state.to_world = None;
-            }
-            body.set_changed();
-        },
-    );
+        set_up(&model, memory, state, &placement, &spaces, seconds);
+        if !state.advance(
+            model.dynamics(),
+            M::WEIGHT_SHARE,
+            &Surroundings { seconds, now, airflow, obstacles: &obstacles.0 },
+        ) {
+            return;
+        }
+        let from_world = placement.from_world.matrix3.as_dmat3();
+        let origin = placement.to_world.translation.as_dvec3();
+        let local =
+            || state.positions().map(|position| (from_world * (position - origin)).as_vec3());
+        if !local().all(is_in_range) {
+            // Absurd settings have overflowed. The knots keep their last good values.
+            return body.reset();
+        }
+        knots.write(state.solver.structure.columns(), local());
+        for (knot, position) in pinned_positions(&*model, &placement, &spaces) {
+            knots.set(knot, position);
+        }
+        if model.finish(&mut knots, memory, seconds) {
+            // Forgetting the place makes the next frame read the structure again.
+            state.to_world = None;
+        }
+        body.set_changed();
+    });
 }
 
 /// Closes the gap to a pin whose entity was moved after the simulation, by riding on a path that moved.

@@ -2,7 +2,7 @@
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
-use super::{PathPlace, track::Track};
+use super::track::Track;
 
 /// Puts this entity on the path of another. To change paths, insert a new one.
 ///
@@ -76,6 +76,9 @@ pub struct PathFollower {
     /// The [`Track::revision`] that it was last placed on, or zero.
     #[reflect(ignore)]
     pub(super) seen: u32,
+    /// The revision on which it took the quick route in the last frame, or zero.
+    #[reflect(ignore)]
+    pub(super) cruising_on: u32,
     pub(super) stage: Stage,
     pub(super) seek: Option<Seek>,
     /// Where a positive speed takes it. Kept apart from the speed's sign, so that setting the
@@ -101,7 +104,8 @@ pub(super) enum Stage {
 /// A jump that has to wait until the path is at hand.
 #[derive(Clone, Copy, Debug, PartialEq, Reflect)]
 pub(super) enum Seek {
-    To(PathPlace),
+    Distance(f32),
+    Fraction(f32),
     Nearest,
 }
 
@@ -217,14 +221,14 @@ impl PathFollower {
     pub fn seek(&mut self, distance: f32) {
         if !distance.is_nan() {
             self.distance = distance.into();
-            self.seek = Some(Seek::To(PathPlace::Distance(distance)));
+            self.seek = Some(Seek::Distance(distance));
         }
     }
 
     /// Jumps to a share of the length, as [`Self::seek`] does. 1 is the end, even when looping.
     pub fn seek_fraction(&mut self, fraction: f32) {
         if !fraction.is_nan() {
-            self.seek = Some(Seek::To(PathPlace::Fraction(fraction)));
+            self.seek = Some(Seek::Fraction(fraction));
         }
     }
 

@@ -3,7 +3,10 @@
 use bevy::{math::Affine3A, prelude::*};
 
 use super::{PathFollower, TravelDirection, track::Course};
-use crate::{path::PathFrame, space};
+use crate::{
+    path::{BezierPath, Location, PathFrame},
+    space,
+};
 
 /// Turns a follower to face the way that it is going. Without this, its rotation is left alone.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
@@ -91,71 +94,79 @@ pub struct KeepZ;
 pub struct WorldVelocity(pub Vec3);
 
 /// The pose components of one follower.
-#[derive(Clone, Copy, Default)]
 pub(super) struct Pose<'a> {
     pub(super) orientation: Option<&'a Orientation>,
     pub(super) lane: Option<&'a LaneOffset>,
     pub(super) keeps_z: bool,
 }
 
+/// What a follower's pose depends on, apart from its place on the path.
+pub(super) struct Setting<'a> {
+    pub(super) path: &'a BezierPath,
+    pub(super) to_world: &'a Affine3A,
+    pub(super) to_parent: &'a Affine3A,
+    pub(super) facing: TravelDirection,
+}
+
 impl Pose<'_> {
-    /// `transform` moved onto the path, with any part that would not be finite left as it is.
-    #[inline]
+    /// Moves `transform` to a place on the path, leaving any part that would not be finite as it is.
+    /// Returns whether it has changed.
+    #[inline(always)]
     pub(super) fn apply(
         &self,
-        mut transform: Transform,
-        follower: &PathFollower,
-        course: &Course,
-        to_parent: &Affine3A,
-    ) -> Transform {
-        let mut position = course.path.position_at(follower.distance());
+        transform: &mut Transform,
+        setting: &Setting,
+        mut position: Vec3A,
+        location: impl FnOnce() -> Location,
+    ) -> bool {
+        let mut changed = false;
         if self.orientation.is_some() || self.lane.is_some() {
-            let flat_or_not = || if course.path.is_flat() { Up::OutOfScreen } else { Up::Frame };
-            let up = self.orientation.map_or_else(flat_or_not, |orientation| orientation.up);
-            let axes = Axes::at(course, follower.distance(), up);
+            let flat_or_not = || if setting.path.is_flat() { Up::OutOfScreen } else { Up::Frame };
+            let axes = Axes::at(
+                setting,
+                location(),
+                self.orientation.map_or_else(flat_or_not, |orientation| orientation.up),
+            );
             if let Some(lane) = self.lane {
                 position += axes.forward.cross(axes.up).normalize_or_zero() * lane.right
                     + axes.up * lane.up;
             }
-            if let Some(rotation) =
-                self.orientation.and_then(|it| it.rotation(axes, follower.facing, to_parent))
-            {
-                transform.rotation = rotation;
+            if let Some(rotation) = self.orientation.and_then(|it| it.rotation(axes, setting)) {
+                changed = core::mem::replace(&mut transform.rotation, rotation) != rotation;
             }
         }
-        let translation = to_parent.transform_point3(position);
+        let translation = setting.to_parent.transform_point3a(position);
         if translation.is_finite() {
-            transform.translation = if self.keeps_z {
-                translation.with_z(transform.translation.z)
-            } else {
-                translation
-            };
+            let z = if self.keeps_z { transform.translation.z } else { translation.z };
+            let translation = translation.truncate().extend(z);
+            changed |= core::mem::replace(&mut transform.translation, translation) != translation;
         }
-        transform
+        changed
     }
 }
 
 /// Directions in the path's own space.
 #[derive(Clone, Copy)]
 struct Axes {
-    forward: Vec3,
-    up: Vec3,
+    forward: Vec3A,
+    up: Vec3A,
 }
 
 impl Axes {
-    #[inline]
-    fn at(course: &Course, distance: f32, up: Up) -> Self {
+    #[inline(always)]
+    fn at(setting: &Setting, location: Location, up: Up) -> Self {
+        let tangent = || setting.path.segments()[location.segment].tangent(location.t).to_vec3a();
         let of_frame = || {
-            let PathFrame { forward, up, .. } = course.path.frame_at(distance);
-            Self { forward: *forward, up: *up }
+            let PathFrame { forward, up, .. } = setting.path.frame_at_location(location);
+            Self { forward: forward.to_vec3a(), up: up.to_vec3a() }
         };
         match up {
-            Up::OutOfScreen => Self { forward: *course.path.tangent_at(distance), up: Vec3::Z },
+            Up::OutOfScreen => Self { forward: tangent(), up: Vec3A::Z },
             Up::Frame => of_frame(),
             Up::Fixed(up) => {
-                let forward = *course.path.tangent_at(distance);
-                let up = space::invert(*course.to_world)
-                    .map_or(*up, |from_world| from_world.transform_vector3(*up));
+                let (forward, up) = (tangent(), up.to_vec3a());
+                let up = space::invert(*setting.to_world)
+                    .map_or(up, |from_world| from_world.transform_vector3a(up));
                 let right = forward.cross(up.normalize_or_zero());
                 // Going straight up or down, nothing is level; the frame at least does not spin.
                 if right.length_squared() < 1e-8 {
@@ -169,27 +180,22 @@ impl Axes {
 }
 
 impl Orientation {
-    #[inline]
-    fn rotation(&self, axes: Axes, facing: TravelDirection, to_parent: &Affine3A) -> Option<Quat> {
-        let sign = if self.turns_round { facing.sign() as f32 } else { 1.0 };
-        let forward = to_parent.transform_vector3(axes.forward) * sign;
+    #[inline(always)]
+    fn rotation(&self, axes: Axes, setting: &Setting) -> Option<Quat> {
+        let sign = if self.turns_round { setting.facing.sign() as f32 } else { 1.0 };
+        let forward = setting.to_parent.transform_vector3a(axes.forward) * sign;
         let steering = if self.up == Up::OutOfScreen {
             // Half the angle, without trigonometry. The two forms avoid each other's cancellation.
-            let Vec2 { x, y } = forward.truncate().try_normalize()?;
-            if x > 0.0 {
-                Quat::from_xyzw(0.0, 0.0, y, 1.0 + x)
-            } else {
-                Quat::from_xyzw(0.0, 0.0, 1.0 - x, y)
-            }
-            .normalize()
+            let sum = forward.truncate().length() + forward.x.abs();
+            let forms = [vec4(0.0, 0.0, sum, forward.y), vec4(0.0, 0.0, forward.y, sum)];
+            Quat::from_vec4(forms[usize::from(forward.x > 0.0)].try_normalize()?)
         } else {
-            let forward = Dir3::new(forward).ok()?;
-            let up =
-                Dir3::new(to_parent.transform_vector3(axes.up).reject_from_normalized(*forward))
-                    .ok()?;
-            PathFrame { position: Vec3::ZERO, forward, up }.rotation()
+            let forward = forward.try_normalize()?;
+            let right =
+                forward.cross(setting.to_parent.transform_vector3a(axes.up)).try_normalize()?;
+            Quat::from_mat3a(&Mat3A::from_cols(right, right.cross(forward), -forward))
         };
-        Some(steering * self.model).filter(|rotation| rotation.is_finite())
+        Some(steering * self.model).filter(|rotation| Vec4::from(*rotation).is_finite())
     }
 }
 

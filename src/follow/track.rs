@@ -104,6 +104,12 @@ pub(super) fn survey(
 }
 
 impl Track {
+    /// Both ends count, and they may come in either order.
+    pub(super) fn has_marker_between(&self, a: f64, b: f64) -> bool {
+        let first = self.markers.partition_point(|marker| f64::from(marker.distance) < a.min(b));
+        self.markers.get(first).is_some_and(|marker| f64::from(marker.distance) <= a.max(b))
+    }
+
     fn place_markers(&mut self, markers: Option<&PathMarkers>, path: &BezierPath) {
         self.markers.clear();
         for marker in markers.iter().flat_map(|markers| &markers.markers) {

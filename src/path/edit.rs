@@ -19,7 +19,7 @@ impl PathKnot {
     }
 }
 
-// Each setter returns whether it changed anything.
+// A setter that returns a flag says whether the curve has changed.
 impl BezierPath {
     /// A path with nothing in it, which must be filled before anything reads it.
     pub(crate) fn unbuilt() -> Self {
@@ -27,6 +27,7 @@ impl BezierPath {
             segments: Vec::new(),
             knots: Vec::new(),
             closed: false,
+            smooth: false,
             tolerance: Self::DEFAULT_TOLERANCE,
             table: default(),
             frames: default(),
@@ -36,6 +37,14 @@ impl BezierPath {
 
     pub(crate) fn knots(&self) -> &[PathKnot] {
         &self.knots
+    }
+
+    pub(crate) fn is_known_smooth(&self) -> bool {
+        self.smooth
+    }
+
+    pub(crate) fn set_known_smooth(&mut self, smooth: bool) {
+        self.smooth = smooth;
     }
 
     /// Makes room for this many knots and as many segments.

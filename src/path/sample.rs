@@ -15,7 +15,7 @@ impl BezierPath {
         let table = self.table();
         // Positive floats order as their bits do, and this way all others come after them.
         if distance.to_bits().wrapping_sub(1) < table.length().to_bits().saturating_sub(1) {
-            table.position(distance).into()
+            table.find(distance).position().into()
         } else {
             self.position_outside(distance).into()
         }
@@ -28,7 +28,7 @@ impl BezierPath {
         if distance == 0.0 {
             self.segments[0].start().into()
         } else if distance < table.length() {
-            table.position(distance)
+            table.find(distance).position()
         } else {
             self.segments[self.segments.len() - 1].end().into()
         }

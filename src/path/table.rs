@@ -1,23 +1,25 @@
 //! The arc-length table: from a distance to a segment and parameter, and back.
 //!
-//! Segments are grouped in blocks that each keep their own distances, so an edit re-indexes one
-//! block and the list of blocks, however long the path is.
+//! A long path's segments are grouped in blocks that each keep their own distances, so an edit
+//! re-indexes one block and the list of blocks, however long the path is.
 
-use core::ops::Range;
+mod block;
+mod locator;
+mod pieces;
 
 use bevy::prelude::*;
 
-use super::{
-    Location,
-    locator::Locator,
-    pieces::{Piece, Pieces, Polynomial},
-};
+use super::Location;
 use crate::{length::gauss_legendre_rule, segment::Segment};
+use block::Block;
+use locator::{Located, Locator, LocatorView};
+use pieces::{Piece, Polynomial};
 
+/// Up to this many segments make one block, which saves every query a lookup.
+const SINGLE_BLOCK_SEGMENTS: usize = 2048;
+
+/// The size of a longer path's blocks.
 const BLOCK_SEGMENTS: usize = 128;
-
-/// Room for the pieces of a typical segment, so that a block is allocated once.
-const PIECES_PER_SEGMENT: usize = 8;
 
 #[derive(Clone, Default)]
 pub(crate) struct Table {
@@ -35,30 +37,74 @@ pub(crate) struct Table {
     measured: usize,
 }
 
-#[derive(Clone, Default)]
-struct Block {
-    locator: Locator,
-    pieces: Pieces,
-    curves: Vec<Polynomial>,
-    spans: Vec<Span>,
-    length: f64,
-    edited: bool,
+/// Where on which segment a distance is.
+#[derive(Clone, Copy)]
+pub(crate) struct Found<'a> {
+    curve: &'a Polynomial,
+    parameter: f32,
+    segment: usize,
 }
 
-/// One segment's share of its block.
-#[derive(Clone)]
-struct Span {
-    start: f64,
-    length: f64,
-    pieces: Range<u32>,
+impl Found<'_> {
+    #[inline(always)]
+    pub(crate) fn position(&self) -> Vec3A {
+        self.curve.position(self.parameter)
+    }
+
+    #[inline(always)]
+    pub(crate) fn location(&self) -> Location {
+        Location {
+            segment: self.segment,
+            t: (self.parameter + self.curve.origin()).clamp(0.0, 1.0),
+        }
+    }
 }
 
-/// What a lookup finds.
-struct Hit<'a> {
-    block: &'a Block,
-    block_index: usize,
-    piece: &'a Piece,
-    t: f32,
+/// What a query reads of a [`Block`], as slices that a loop can keep in registers.
+#[derive(Clone, Copy)]
+struct BlockView<'a> {
+    locator: LocatorView<'a>,
+    pieces: &'a [Piece],
+    curves: &'a [Polynomial],
+}
+
+impl<'a> BlockView<'a> {
+    #[inline(always)]
+    fn of(block: &'a Block) -> Self {
+        Self { locator: block.locator.view(), pieces: &block.pieces.fits, curves: &block.curves }
+    }
+
+    #[inline(always)]
+    fn find(self, distance: f32) -> Found<'a> {
+        let Located { index, within } = self.locator.find(distance);
+        let piece = &self.pieces[index];
+        Found {
+            curve: &self.curves[piece.segment as usize],
+            parameter: piece.parameter(within),
+            segment: piece.segment as usize,
+        }
+    }
+}
+
+/// A segment's place among the blocks.
+struct Address {
+    block: usize,
+    index: usize,
+}
+
+impl Address {
+    #[inline]
+    fn of(segment: usize, segment_count: usize) -> Self {
+        if segment_count <= SINGLE_BLOCK_SEGMENTS {
+            Self { block: 0, index: segment }
+        } else {
+            Self { block: segment / BLOCK_SEGMENTS, index: segment % BLOCK_SEGMENTS }
+        }
+    }
+}
+
+fn block_size(segment_count: usize) -> usize {
+    if segment_count <= SINGLE_BLOCK_SEGMENTS { SINGLE_BLOCK_SEGMENTS } else { BLOCK_SEGMENTS }
 }
 
 impl Table {
@@ -67,39 +113,38 @@ impl Table {
         self.length
     }
 
-    /// The position at `distance`, which must be at least zero and less than the length.
+    /// `distance` must be at least zero and less than the length.
     #[inline(always)]
-    pub(crate) fn position(&self, distance: f32) -> Vec3A {
-        let hit = self.find(distance);
-        hit.block.curves[hit.piece.segment as usize].position(hit.t)
+    pub(crate) fn find(&self, distance: f32) -> Found<'_> {
+        if let [only] = self.blocks.as_slice() {
+            return BlockView::of(only).find(distance);
+        }
+        let Located { index, within } = self.locator.view().find(distance);
+        let found = BlockView::of(&self.blocks[index]).find(within);
+        Found { segment: index * BLOCK_SEGMENTS + found.segment, ..found }
+    }
+
+    /// [`Self::find`] for each distance, handed to `visit` with the item that came with it.
+    #[inline(always)]
+    pub(crate) fn find_each<T>(
+        &self,
+        queries: impl Iterator<Item = (f32, T)>,
+        mut visit: impl FnMut(Found, T),
+    ) {
+        if let [only] = self.blocks.as_slice() {
+            let block = BlockView::of(only);
+            for (distance, item) in queries {
+                visit(block.find(distance), item);
+            }
+        } else {
+            queries.for_each(|(distance, item)| visit(self.find(distance), item));
+        }
     }
 
     /// The location at `distance`, which must be at least zero.
     #[inline]
     pub(crate) fn location(&self, distance: f32) -> Location {
-        if distance >= self.length {
-            return self.end;
-        }
-        let hit = self.find(distance);
-        Location {
-            segment: hit.block_index * BLOCK_SEGMENTS + hit.piece.segment as usize,
-            t: (hit.t + hit.block.curves[hit.piece.segment as usize].origin()).clamp(0.0, 1.0),
-        }
-    }
-
-    #[inline(always)]
-    fn find(&self, distance: f32) -> Hit<'_> {
-        let (block_index, block, within) = if let [only] = self.blocks.as_slice() {
-            (0, only, distance)
-        } else {
-            let index = self.locator.find(distance);
-            let block = &self.blocks[index];
-            let within = (f64::from(distance) - self.block_starts[index]).max(0.0);
-            (index, block, within as f32)
-        };
-        let index = block.locator.find(within);
-        let piece = &block.pieces.fits[index];
-        Hit { block, block_index, piece, t: piece.parameter(within - block.locator.start(index)) }
+        if distance < self.length { self.find(distance).location() } else { self.end }
     }
 
     /// The distance at which a segment starts. One past the last gives the length.
@@ -107,12 +152,8 @@ impl Table {
         if segment >= self.segment_count {
             return self.length;
         }
-        self.precise_segment_start(segment) as f32
-    }
-
-    fn precise_segment_start(&self, segment: usize) -> f64 {
-        let block = segment / BLOCK_SEGMENTS;
-        self.block_starts[block] + self.blocks[block].spans[segment % BLOCK_SEGMENTS].start
+        let Address { block, index } = Address::of(segment, self.segment_count);
+        (self.block_starts[block] + self.blocks[block].spans[index].start) as f32
     }
 
     /// The distance at a location. `curve` is its segment.
@@ -120,20 +161,22 @@ impl Table {
         if t >= 1.0 {
             return self.segment_start(segment + 1);
         }
-        let block = &self.blocks[segment / BLOCK_SEGMENTS];
-        let range = block.spans[segment % BLOCK_SEGMENTS].piece_range();
-        let origin = block.curves[segment % BLOCK_SEGMENTS].origin();
+        let Address { block, index } = Address::of(segment, self.segment_count);
+        let (block_start, block) = (self.block_starts[block], &self.blocks[block]);
+        let (span, origin) = (&block.spans[index], block.curves[index].origin());
+        let range = span.piece_range();
         let later = &block.pieces.fits[range.start + 1..range.end];
-        let index =
+        let piece =
             range.start + later.partition_point(|piece| piece.coefficients[0] + origin <= t);
-        let from = block.pieces.fits[index].coefficients[0] + origin;
-        let within = f64::from(block.pieces.offsets[index])
+        let from = block.pieces.fits[piece].coefficients[0] + origin;
+        let within = f64::from(block.pieces.offsets[piece])
             + gauss_legendre_rule(&curve.hodograph(), from.into(), t.into());
-        ((self.precise_segment_start(segment) + within) as f32).min(self.length)
+        ((block_start + span.start + within) as f32).min(self.length)
     }
 
+    #[inline]
     pub(super) fn note_edit(&mut self, segment: usize) {
-        if let Some(block) = self.blocks.get_mut(segment / BLOCK_SEGMENTS) {
+        if let Some(block) = self.blocks.get_mut(Address::of(segment, self.segment_count).block) {
             block.edited = true;
         }
     }
@@ -159,13 +202,17 @@ impl Table {
             let starts = self.block_starts.iter().map(|start| *start as f32);
             self.locator.rebuild(self.length, |list| list.extend(starts));
         }
-        let has_length =
-            |i: &usize| self.blocks[i / BLOCK_SEGMENTS].spans[i % BLOCK_SEGMENTS].length > 0.0;
+        let has_length = |segment: &usize| {
+            let Address { block, index } = Address::of(*segment, segments.len());
+            self.blocks[block].spans[index].length > 0.0
+        };
         self.end = Location { segment: (0..segments.len()).rfind(has_length).unwrap_or(0), t: 1.0 };
     }
 
     fn refresh_edited_blocks(&mut self, segments: &[Segment]) {
-        for (block, segments) in self.blocks.iter_mut().zip(segments.chunks(BLOCK_SEGMENTS)) {
+        for (block, segments) in
+            self.blocks.iter_mut().zip(segments.chunks(block_size(segments.len())))
+        {
             if block.edited {
                 let spare = self.spare.get_or_insert_default();
                 self.measured += spare
@@ -178,21 +225,20 @@ impl Table {
     /// After an insertion or removal, a segment is looked for at its old index from either end.
     fn regroup(&mut self, segments: &[Segment]) {
         let old_count = core::mem::replace(&mut self.segment_count, segments.len());
-        let untouched = (self.blocks.iter().zip(segments.chunks(BLOCK_SEGMENTS)))
+        let size = block_size(segments.len());
+        let untouched = (self.blocks.iter().zip(segments.chunks(size)))
             .take_while(|(block, segments)| !block.edited && block.spans.len() == segments.len())
             .count();
         let old = self.blocks.split_off(untouched);
-        self.blocks.reserve_exact(segments.len().div_ceil(BLOCK_SEGMENTS) - untouched);
-        for (number, chunk) in segments[(untouched * BLOCK_SEGMENTS).min(segments.len())..]
-            .chunks(BLOCK_SEGMENTS)
-            .enumerate()
-        {
+        self.blocks.reserve_exact(segments.len().div_ceil(size) - untouched);
+        for (number, chunk) in segments.chunks(size).enumerate().skip(untouched) {
             let mut block = Block::default();
             self.measured += block.rebuild(chunk, self.tolerance, |index, curve| {
-                let from_start = number * BLOCK_SEGMENTS + index;
+                let from_start = number * size + index;
                 let from_end = (from_start + old_count).wrapping_sub(segments.len());
-                [from_start, from_end].into_iter().find_map(|old_index| {
-                    old.get(old_index / BLOCK_SEGMENTS)?.holding(old_index % BLOCK_SEGMENTS, curve)
+                [from_start, from_end].into_iter().find_map(|segment| {
+                    let Address { block, index } = Address::of(segment, old_count);
+                    old.get(block.checked_sub(untouched)?)?.holding(index, curve)
                 })
             });
             self.blocks.push(block);
@@ -209,83 +255,5 @@ impl Table {
     #[cfg(test)]
     pub(crate) fn measured(&self) -> usize {
         self.measured
-    }
-}
-
-/// A segment that was measured before.
-struct Measured<'a> {
-    pieces: &'a Pieces,
-    span: &'a Span,
-}
-
-impl Block {
-    fn holding(&self, index: usize, curve: &Polynomial) -> Option<Measured<'_>> {
-        (self.curves.get(index)? == curve)
-            .then(|| Measured { pieces: &self.pieces, span: &self.spans[index] })
-    }
-
-    /// Fills the block with `segments`, and returns how many of them `earlier` did not supply.
-    fn rebuild<'a>(
-        &mut self,
-        segments: &[Segment],
-        tolerance: f32,
-        earlier: impl Fn(usize, &Polynomial) -> Option<Measured<'a>>,
-    ) -> usize {
-        let Self { locator, pieces, curves, spans, length, edited } = self;
-        (*length, *edited) = (0.0, false);
-        curves.clear();
-        curves.extend(segments.iter().map(Polynomial::of));
-        spans.clear();
-        spans.reserve_exact(segments.len());
-        pieces.fits.clear();
-        pieces.fits.reserve_exact(segments.len() * PIECES_PER_SEGMENT);
-        pieces.offsets.clear();
-        pieces.offsets.reserve_exact(segments.len() * PIECES_PER_SEGMENT);
-
-        let mut measured = 0;
-        for (index, curve) in curves.iter().enumerate() {
-            let (segment, first) = (index as u32, pieces.fits.len() as u32);
-            let segment_length = if let Some(Measured { pieces: old, span }) = earlier(index, curve)
-            {
-                let fits = old.fits[span.piece_range()].iter();
-                pieces.fits.extend(fits.map(|piece| Piece { segment, ..*piece }));
-                pieces.offsets.extend_from_slice(&old.offsets[span.piece_range()]);
-                span.length
-            } else {
-                measured += 1;
-                pieces.measure(curve, segment, tolerance)
-            };
-            spans.push(Span {
-                start: *length,
-                length: segment_length,
-                pieces: first..pieces.fits.len() as u32,
-            });
-            *length += segment_length;
-        }
-
-        locator.rebuild(*length as f32, |starts| {
-            starts.reserve_exact(pieces.fits.capacity() + 4);
-            starts.extend(pieces.fits.iter().zip(&pieces.offsets).map(|(piece, offset)| {
-                let span = &spans[piece.segment as usize];
-                // Rounding must not carry a tiny last piece past the start of the next segment.
-                (span.start + f64::from(*offset).min(span.length)) as f32
-            }));
-        });
-        measured
-    }
-
-    fn bytes(&self) -> usize {
-        size_of::<Self>()
-            + self.locator.bytes()
-            + self.pieces.fits.capacity() * size_of::<Piece>()
-            + self.pieces.offsets.capacity() * size_of::<f32>()
-            + self.curves.capacity() * size_of::<Polynomial>()
-            + self.spans.capacity() * size_of::<Span>()
-    }
-}
-
-impl Span {
-    fn piece_range(&self) -> Range<usize> {
-        self.pieces.start as usize..self.pieces.end as usize
     }
 }

@@ -3,11 +3,14 @@
 use bevy::prelude::*;
 use thiserror::Error;
 
-use super::Spline;
+use super::{Knot, Spline};
 use crate::path::{BezierPath, PathKnot};
 
 /// With more changed knots than this, going through every cage is as quick as picking some out.
 const MAX_LOCAL_EDITS: usize = 32;
+
+/// A shorter spline is not worth keeping a copy of.
+const MIN_KNOTS_FOR_LOCAL_EDITS: usize = 48;
 
 /// Why a [`Spline`] has no curve.
 #[derive(Clone, Copy, Debug, PartialEq, Error, Reflect)]
@@ -52,6 +55,7 @@ impl Spline {
             return Err(SplineError::TooFewKnots);
         }
         path.reserve(self.knots.len());
+        path.set_known_smooth(self.knots.iter().all(Knot::is_smooth));
         let mut changed =
             path.set_closed(self.rules.closed) | path.set_tolerance(self.rules.tolerance);
         let (mut segments, mut knots) = (0, 0);
@@ -70,12 +74,16 @@ impl Spline {
     }
 
     /// As [`Self::update_path`], for a `path` that was built from `source`. Only the cages near the
-    /// knots that differ are made again. On success `source` equals `self`.
+    /// knots that differ are made again. It keeps `source` in step, or empty.
     pub(crate) fn update_path_from(
         &self,
         source: &mut Self,
         path: &mut BezierPath,
     ) -> Result<bool, SplineError> {
+        if self.knots.len() < MIN_KNOTS_FOR_LOCAL_EDITS {
+            source.clear();
+            return self.update_path(path);
+        }
         let mut buffer = [0; MAX_LOCAL_EDITS];
         let Some(edited) = self.local_edits(source, path, &mut buffer) else {
             let changed = self.update_path(path)?;
@@ -85,6 +93,7 @@ impl Spline {
         let mut changed = false;
         for &index in edited {
             source.knots[index] = self.knots[index];
+            path.set_known_smooth(path.is_known_smooth() && self.knots[index].is_smooth());
             changed |=
                 path.set_knot(index, PathKnot { segment: index, roll: self.knots[index].roll() });
             for chord in self.chords_near(index) {
@@ -150,24 +159,30 @@ mod tests {
     use super::*;
 
     /// How many segments are measured by the first query after `edit`.
-    fn measured_after(edit: impl FnOnce(&mut Spline)) -> usize {
+    fn measured_after(count: usize, edit: impl FnOnce(&mut Spline)) -> usize {
         let mut rng = fastrand::Rng::with_seed(7);
-        let mut spline = Spline::new((0..500).map(|_| vec2(rng.f32(), rng.f32()))).closed();
+        let mut spline = Spline::new((0..count).map(|_| vec2(rng.f32(), rng.f32()))).closed();
         let mut path = spline.to_path().unwrap();
-        assert_eq!(path.table().measured(), 500);
+        assert_eq!(path.table().measured(), count);
         edit(&mut spline);
         spline.update_path(&mut path).unwrap();
-        path.table().measured() - 500
+        path.table().measured() - count
     }
 
     #[test]
     fn only_changed_segments_are_measured_again() {
-        assert_eq!(measured_after(|_| {}), 0);
-        for knot in [0, 128, 300, 499] {
-            assert_eq!(measured_after(|spline| spline.set_position(knot, Vec3::NEG_X)), 4);
-            assert_eq!(measured_after(|spline| spline.insert(knot, Vec3::NEG_X)), 4);
+        // One block, the most that fit in one, and several.
+        for count in [500, 2048, 2049, 2560] {
+            assert_eq!(measured_after(count, |_| {}), 0);
+            for knot in [0, 128, 300, count - 1] {
+                assert_eq!(
+                    measured_after(count, |spline| spline.set_position(knot, Vec3::NEG_X)),
+                    4
+                );
+                assert_eq!(measured_after(count, |spline| spline.insert(knot, Vec3::NEG_X)), 4);
+            }
+            assert_eq!(measured_after(count, |spline| _ = spline.remove(200)), 3);
+            assert_eq!(measured_after(count, |spline| spline.push(Vec3::NEG_X)), 4);
         }
-        assert_eq!(measured_after(|spline| _ = spline.remove(200)), 3);
-        assert_eq!(measured_after(|spline| spline.push(Vec3::NEG_X)), 4);
     }
 }

@@ -4,6 +4,7 @@
 
 use core::ops::Range;
 
+use arrayvec::ArrayVec;
 use bevy::math::{DVec3, FloatExt};
 
 use super::{Knot, KnotMode, Spline, TangentRule};
@@ -14,6 +15,9 @@ const HANDLE_SHARES: [f64; 5] = [0.4, 0.3, 0.25, 0.175, 0.1];
 
 /// Ripple suppression leaves a handle at least this share of its length, so the join stays G1.
 const MIN_SUPPRESSED_SHARE: f64 = 0.1;
+
+/// How many chords are worked on together.
+const BATCH: usize = 32;
 
 /// The straight line from one knot to the next.
 #[derive(Clone, Copy)]
@@ -65,48 +69,55 @@ impl Spline {
         let count = self.chord_count();
         let wrapped = if self.rules.closed { 0..count } else { 0..0 };
         let has_segment = |chord: &usize| self.has_segment(*chord);
-        let Some(mut chord) = chords.clone().find(has_segment).map(|index| self.chord(index))
-        else {
-            return;
-        };
-        let before =
-            (0..chord.index).rfind(has_segment).or_else(|| wrapped.clone().rfind(has_segment));
-        let mut leaving = before.map(|before| self.tangent(&self.chord(before), &chord));
         let usual_share = handle_share(self.tension());
-        loop {
-            let after = (chord.index + 1..count)
-                .find(has_segment)
-                .or_else(|| wrapped.clone().find(has_segment));
-            let after = after.map(|index| self.chord(index));
-            let arriving = after.as_ref().map(|after| self.tangent(&chord, after));
+        let share = |knot: &Knot| knot.tension().map_or(usual_share, handle_share);
 
-            let (from, to) = (&self.knots[chord.index], &self.knots[self.knot_after(chord.index)]);
-            let share = |knot: &Knot| knot.tension().map_or(usual_share, handle_share);
-            let first = match from.mode() {
-                KnotMode::Explicit { outgoing, .. } => Handle::Fixed(outgoing.as_dvec3()),
-                mode => Handle::new(
-                    mode,
-                    leaving,
-                    share(from) * chord.length,
-                    share(from) * chord.length,
-                ),
-            };
-            let last = match to.mode() {
-                KnotMode::Explicit { incoming, .. } => Handle::Fixed(-incoming.as_dvec3()),
-                mode => {
-                    let mirrored_length = share(to) * after.map_or(0.0, |after| after.length);
-                    Handle::new(mode, arriving, share(to) * chord.length, mirrored_length)
-                }
-            };
-            visit(chord.index, self.cage(from, to, &chord, [first, last]));
+        // A chord, a tangent and a cage each wait on a square root in the one before. In loops of
+        // their own, those overlap.
+        let mut remaining = chords.filter(has_segment).peekable();
+        while let Some(&first) = remaining.peek() {
+            let before =
+                (0..first).rfind(has_segment).or_else(|| wrapped.clone().rfind(has_segment));
+            let mut window = ArrayVec::<Chord, { BATCH + 2 }>::new();
+            window.extend(
+                before
+                    .into_iter()
+                    .chain(remaining.by_ref().take(BATCH))
+                    .map(|index| self.chord(index)),
+            );
+            let own = usize::from(before.is_some())..window.len();
+            let after =
+                (window[own.end - 1].index + 1..count).chain(wrapped.clone()).find(has_segment);
+            window.extend(after.map(|index| self.chord(index)));
+            let mut tangents = ArrayVec::<DVec3, { BATCH + 1 }>::new();
+            tangents.extend(window.windows(2).map(|pair| self.tangent(&pair[0], &pair[1])));
 
-            match after {
-                Some(after) if chord.index < after.index && after.index < chords.end => {
-                    chord = after
-                }
-                _ => return,
+            for place in own {
+                let chord = &window[place];
+                let (from, to) =
+                    (&self.knots[chord.index], &self.knots[self.knot_after(chord.index)]);
+                let first = match from.mode() {
+                    KnotMode::Explicit { outgoing, .. } => Handle::Fixed(outgoing.as_dvec3()),
+                    mode => {
+                        let length = share(from) * chord.length;
+                        Handle::new(mode, tangents.get(place.wrapping_sub(1)), length, length)
+                    }
+                };
+                let last = match to.mode() {
+                    KnotMode::Explicit { incoming, .. } => Handle::Fixed(-incoming.as_dvec3()),
+                    mode => {
+                        let mirrored_length =
+                            share(to) * window.get(place + 1).map_or(0.0, |after| after.length);
+                        Handle::new(
+                            mode,
+                            tangents.get(place),
+                            share(to) * chord.length,
+                            mirrored_length,
+                        )
+                    }
+                };
+                visit(chord.index, self.cage(from, to, chord, first, last));
             }
-            leaving = arriving;
         }
     }
 
@@ -135,10 +146,10 @@ impl Spline {
         DVec3::Z.cross(before.direction).try_normalize().unwrap_or(DVec3::X)
     }
 
-    #[inline]
-    fn cage(&self, from: &Knot, to: &Knot, chord: &Chord, handles: [Handle; 2]) -> Segment {
+    #[inline(always)]
+    fn cage(&self, from: &Knot, to: &Knot, chord: &Chord, first: Handle, last: Handle) -> Segment {
         let (start, end) = (from.position(), to.position());
-        let [first, last] = handles;
+
         if let (Handle::Fixed(DVec3::ZERO), Handle::Fixed(DVec3::ZERO)) = (first, last) {
             return Segment::line(start, end);
         }
@@ -147,7 +158,7 @@ impl Spline {
             let heights = offsets.map(|offset| offset.cross(chord.direction).length());
             let higher = usize::from(heights[1] > heights[0]);
             let is_curved = heights[higher] > chord.length * 1e-9;
-            if is_curved && !matches!(handles[higher], Handle::Fixed(_)) {
+            if is_curved && !matches!([first, last][higher], Handle::Fixed(_)) {
                 offsets[higher] *=
                     (heights[1 - higher] / heights[higher]).max(MIN_SUPPRESSED_SHARE);
             }
@@ -159,15 +170,15 @@ impl Spline {
 
 impl Handle {
     #[inline]
-    fn new(mode: KnotMode, tangent: Option<DVec3>, length: f64, mirrored_length: f64) -> Self {
-        match (mode, tangent) {
+    fn new(mode: KnotMode, tangent: Option<&DVec3>, length: f64, mirrored_length: f64) -> Self {
+        match (mode, tangent.copied()) {
             (KnotMode::Corner, _) | (_, None) => Self::Cap { length },
             (KnotMode::Mirrored, Some(direction)) => Self::Fixed(direction * mirrored_length),
             (_, Some(direction)) => Self::Automatic { direction, length },
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn offset(self, opposite: Self, chord: &Chord) -> DVec3 {
         match self {
             Self::Automatic { direction, length } => direction * length,

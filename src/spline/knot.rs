@@ -109,6 +109,12 @@ impl Knot {
         self.roll = roll;
     }
 
+    /// Whether its mode rules out a corner.
+    #[inline]
+    pub(super) fn is_smooth(&self) -> bool {
+        matches!(self.mode, KnotMode::Automatic | KnotMode::Mirrored)
+    }
+
     /// Whether every number in the knot is finite and small enough to compute with.
     #[inline]
     pub(crate) fn is_valid(&self) -> bool {

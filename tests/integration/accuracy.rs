@@ -19,7 +19,7 @@ fn check_reference(name: &str, path: &BezierPath, length: f64, at_distance: &[[f
 
 /// Length, position and the distance covered by steps of several sizes, against brute force.
 fn check_everywhere(path: &BezierPath, rng: &mut Rng) {
-    let oracle = Oracle::new(path.segments(), 6000);
+    let oracle = Oracle::new(path.segments(), 6000.min(4_000_000 / path.segments().len()));
     let (length, tolerance) = (oracle.length(), f64::from(path.tolerance()));
     let resolution = resolution(path.segments(), length);
     assert_near(path.length(), length, tolerance / 10.0 * length + resolution);
@@ -93,7 +93,7 @@ fn random_segments_with_cusps_and_zero_handles() {
 fn a_path_of_several_blocks_with_very_uneven_segments() {
     let mut rng = Rng::with_seed(4);
     let mut at = Vec3::ZERO;
-    let walk = (0..300).map(|_| {
+    let walk = (0..2200).map(|_| {
         at += random_point(&mut rng, 1.0) * 10_f32.powf(-4.0 * rng.f32());
         at
     });

@@ -128,7 +128,7 @@ fn edit_at_random(spline: &mut Spline, rng: &mut Rng) {
 fn incremental_rebuilds_equal_full_ones() {
     let mut rng = Rng::with_seed(25);
     // The counts include both sides of the table's block size.
-    for count in [6, 20, 127, 128, 129, 256, 300] {
+    for count in [6, 47, 60, 300, 2046, 2048, 2050, 2176] {
         let mut game = Game::new();
         let entity = game.spawn(Spline::new((0..count).map(|_| random_point(&mut rng, 1.0))));
         for _ in 0..150 {

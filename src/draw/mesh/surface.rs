@@ -68,52 +68,44 @@ pub(super) fn smooth_grids(
         Or<(Changed<KnotGrid>, Changed<GridMesh>)>,
     >,
 ) {
-    parallel::for_each(
-        &mut grids,
-        1,
-        || (),
-        |(), (entity, grid, settings, smoothing, buffers)| {
-            let (smoothing, buffers) = (smoothing.into_inner(), buffers.into_inner());
-            let invalid = grid.positions().iter().position(|position| !is_in_range(*position));
-            if !core::mem::replace(&mut smoothing.warned, invalid.is_some())
-                && let Some(knot) = invalid
-            {
-                warn!(
-                    "the KnotGrid of entity {entity} keeps its last mesh: knot {knot} is not finite"
-                );
-            }
-            if invalid.is_some() {
-                return;
-            }
-            if grid.columns() < 2 || grid.rows() < 2 {
-                smoothing.size = None;
-                return buffers.fill_with_nothing(settings.dimension);
-            }
-            let steps = settings.steps.clamp(1, MAX_STEPS) as usize;
-            let [columns, rows] =
-                [grid.columns(), grid.rows()].map(|knots| (knots - 1) * steps + 1);
-            buffers.vertices.resize(columns * rows, settings.dimension);
-            smoothing.write_positions(grid, steps, columns, &mut buffers.vertices.positions);
-            write_normals_and_uvs(buffers, columns, rows);
-            if smoothing.size.replace([columns, rows]) != Some([columns, rows])
-                || buffers.starts_afresh(settings.dimension)
-            {
-                let cells = (0..rows - 1).flat_map(|row| {
-                    (0..columns - 1).map(move |column| (row * columns + column) as u32)
-                });
-                let below = columns as u32;
-                buffers.indices.clear();
-                buffers.indices.extend(
-                    cells.flat_map(|a| [a, a + below, a + 1, a + 1, a + below, a + below + 1]),
-                );
-            }
-            buffers.bounds = Aabb::enclosing(
-                buffers.vertices.positions.iter().map(|position| Vec3::from(*position)),
-            )
-            .unwrap_or_default();
-            (buffers.dimension, buffers.filled) = (settings.dimension, true);
-        },
-    );
+    parallel::for_each(&mut grids, 1, |(entity, grid, settings, smoothing, buffers)| {
+        let (smoothing, buffers) = (smoothing.into_inner(), buffers.into_inner());
+        let invalid = grid.positions().iter().position(|position| !is_in_range(*position));
+        if !core::mem::replace(&mut smoothing.warned, invalid.is_some())
+            && let Some(knot) = invalid
+        {
+            warn!("the KnotGrid of entity {entity} keeps its last mesh: knot {knot} is not finite");
+        }
+        if invalid.is_some() {
+            return;
+        }
+        if grid.columns() < 2 || grid.rows() < 2 {
+            smoothing.size = None;
+            return buffers.fill_with_nothing(settings.dimension);
+        }
+        let steps = settings.steps.clamp(1, MAX_STEPS) as usize;
+        let [columns, rows] = [grid.columns(), grid.rows()].map(|knots| (knots - 1) * steps + 1);
+        buffers.vertices.resize(columns * rows, settings.dimension);
+        smoothing.write_positions(grid, steps, columns, &mut buffers.vertices.positions);
+        write_normals_and_uvs(buffers, columns, rows);
+        if smoothing.size.replace([columns, rows]) != Some([columns, rows])
+            || buffers.starts_afresh(settings.dimension)
+        {
+            let cells = (0..rows - 1).flat_map(|row| {
+                (0..columns - 1).map(move |column| (row * columns + column) as u32)
+            });
+            let below = columns as u32;
+            buffers.indices.clear();
+            buffers
+                .indices
+                .extend(cells.flat_map(|a| [a, a + below, a + 1, a + 1, a + below, a + below + 1]));
+        }
+        buffers.bounds = Aabb::enclosing(
+            buffers.vertices.positions.iter().map(|position| Vec3::from(*position)),
+        )
+        .unwrap_or_default();
+        (buffers.dimension, buffers.filled) = (settings.dimension, true);
+    });
 }
 
 impl Smoothing {

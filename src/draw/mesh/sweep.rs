@@ -1,11 +1,10 @@
 //! Sweeping a cross-section along paths.
 
+mod ribbon;
+mod solid;
 mod strand;
 
-use bevy::{
-    camera::primitives::Aabb, ecs::change_detection::Tick, math::Affine3A, prelude::*,
-    tasks::ComputeTaskPool,
-};
+use bevy::{camera::primitives::Aabb, ecs::change_detection::Tick, math::Affine3A, prelude::*};
 
 use super::{
     DrawnPaths, MAX_DETAIL, PathMesh,
@@ -17,7 +16,7 @@ use crate::{
     path::{BezierPath, is_in_range},
     space::{self, Spaces},
 };
-use strand::{Extent, Ring, Style, Target, Topology};
+use strand::{Extent, Style, Target, Topology};
 
 /// A mesh with fewer vertices than this is filled on one thread.
 const PARALLEL_VERTICES: usize = 8192;
@@ -28,8 +27,14 @@ pub(super) struct Sweep {
     /// `None` if the settings are unusable.
     outline: Option<Outline>,
     strands: Vec<Strand>,
-    /// One scratch list for each thread that shares the work.
-    rings: Vec<Vec<Ring>>,
+    /// One for each task that shares the work.
+    scratch: Vec<Scratch>,
+}
+
+#[derive(Default)]
+struct Scratch {
+    ribbon: ribbon::Rings,
+    solid: Vec<solid::Ring>,
 }
 
 /// One of the paths in a mesh.
@@ -50,52 +55,47 @@ pub(super) fn sweep_paths(
     paths: Paths,
     spaces: Spaces,
 ) {
-    parallel::for_each(
-        &mut meshes,
-        16,
-        || (),
-        |(), (entity, settings, members, mut sweep, mut buffers)| {
-            let sweep = sweep.bypass_change_detection();
-            let dimension = if matches!(settings.section, Section::Ribbon { .. }) {
-                Dimension::Two
-            } else {
-                Dimension::Three
-            };
-            let restyled = settings.is_changed() || buffers.starts_afresh(dimension);
-            if restyled {
-                let was_usable = sweep.outline.is_some() || buffers.starts_afresh(dimension);
-                sweep.outline = settings.outline();
-                if sweep.outline.is_none() && was_usable {
-                    warn!(
-                        "the PathMesh of entity {entity} is not drawn: its sizes must be finite, and its texture length positive"
-                    );
+    parallel::for_each(&mut meshes, 16, |(entity, settings, members, mut sweep, mut buffers)| {
+        let sweep = sweep.bypass_change_detection();
+        let dimension = if matches!(settings.section, Section::Ribbon { .. }) {
+            Dimension::Two
+        } else {
+            Dimension::Three
+        };
+        let restyled = settings.is_changed() || buffers.starts_afresh(dimension);
+        if restyled {
+            let was_usable = sweep.outline.is_some() || buffers.starts_afresh(dimension);
+            sweep.outline = settings.outline();
+            if sweep.outline.is_none() && was_usable {
+                warn!(
+                    "the PathMesh of entity {entity} is not drawn: its sizes must be finite, and its texture length positive"
+                );
+            }
+        }
+        let steps = settings.steps.clamp(1, MAX_DETAIL);
+        let members =
+            core::iter::once(entity).chain(members.into_iter().flat_map(DrawnPaths::iter));
+        let change = sweep.take_stock(entity, members, steps, restyled, &paths, &spaces);
+        if change == Change::Nothing {
+            return;
+        }
+        match &sweep.outline {
+            Some(outline) if !sweep.strands.is_empty() && !outline.edges.is_empty() => {
+                let style = Style {
+                    outline,
+                    dimension,
+                    steps,
+                    widths: &settings.widths,
+                    texture_length: settings.texture_length,
+                };
+                fill(&mut buffers, &sweep.strands, &style, &paths, &mut sweep.scratch);
+                if change == Change::Topology {
+                    write_indices(&mut buffers.indices, &sweep.strands, &style);
                 }
             }
-            let steps = settings.steps.clamp(1, MAX_DETAIL);
-            let members =
-                core::iter::once(entity).chain(members.into_iter().flat_map(DrawnPaths::iter));
-            let change = sweep.take_stock(entity, members, steps, restyled, &paths, &spaces);
-            if change == Change::Nothing {
-                return;
-            }
-            match &sweep.outline {
-                Some(outline) if !sweep.strands.is_empty() && !outline.edges.is_empty() => {
-                    let style = Style {
-                        outline,
-                        dimension,
-                        steps,
-                        widths: &settings.widths,
-                        texture_length: settings.texture_length,
-                    };
-                    fill(&mut buffers, &sweep.strands, &style, &paths, &mut sweep.rings);
-                    if change == Change::Topology {
-                        write_indices(&mut buffers.indices, &sweep.strands, &style);
-                    }
-                }
-                _ => buffers.fill_with_nothing(dimension),
-            }
-        },
-    );
+            _ => buffers.fill_with_nothing(dimension),
+        }
+    });
 }
 
 impl PathMesh {
@@ -180,31 +180,37 @@ fn fill(
     strands: &[Strand],
     style: &Style,
     paths: &Paths,
-    scratch: &mut Vec<Vec<Ring>>,
+    scratch: &mut Vec<Scratch>,
 ) {
     let count = vertex_count(strands, style);
     buffers.vertices.resize(count, style.dimension);
     let mut target = Target::new(&mut buffers.vertices);
-    let sweep_all = |strands: &[Strand], mut target: Target, rings: &mut Vec<Ring>| {
+    let sweep_all = |strands: &[Strand], mut target: Target, scratch: &mut Scratch| {
         strands.iter().fold(Extent::EMPTY, |extent, strand| {
             let own = target.split_off(strand.topology.vertices(style.outline));
             paths.get(strand.entity).map_or(extent, |(path, ..)| {
-                extent.merge(strand::sweep(&path, &strand.to_mesh, style, own, rings))
+                extent.merge(match style.dimension {
+                    Dimension::Two => {
+                        ribbon::sweep(&path, &strand.to_mesh, style, own, &mut scratch.ribbon)
+                    }
+                    Dimension::Three => {
+                        solid::sweep(&path, &strand.to_mesh, style, own, &mut scratch.solid)
+                    }
+                })
             })
         })
     };
 
-    let pool = ComputeTaskPool::try_get()
-        .filter(|pool| count >= PARALLEL_VERTICES && strands.len() > 1 && pool.thread_num() > 1);
-    scratch.resize_with(pool.map_or(1, |pool| pool.thread_num() * 2), Vec::new);
+    let pool = parallel::pool().filter(|_| count >= PARALLEL_VERTICES && strands.len() > 1);
+    scratch.resize_with(pool.map_or(1, |pool| pool.thread_num() * 4), Scratch::default);
     let extent = match pool {
         None => sweep_all(strands, target, &mut scratch[0]),
         Some(pool) => {
             let shares = strands.chunks(strands.len().div_ceil(scratch.len())).zip(scratch);
             let extents = pool.scope(|scope| {
-                for (strands, rings) in shares {
+                for (strands, scratch) in shares {
                     let own = target.split_off(vertex_count(strands, style));
-                    scope.spawn(async move { sweep_all(strands, own, rings) });
+                    scope.spawn(async move { sweep_all(strands, own, scratch) });
                 }
             });
             extents.into_iter().fold(Extent::EMPTY, Extent::merge)

@@ -64,7 +64,9 @@ impl Polynomial {
     /// The position at a [`Piece`]'s parameter.
     #[inline(always)]
     pub(super) fn position(&self, parameter: f32) -> Vec3A {
-        self.0.position(parameter)
+        let [a, b, c, d] = self.0.coeff;
+        // Estrin's grouping has a shorter chain of dependent steps than Horner's.
+        a + (b * parameter + (c + d * parameter) * (parameter * parameter))
     }
 
     #[inline]
@@ -96,9 +98,12 @@ impl Piece {
     #[inline(always)]
     pub(super) fn parameter(&self, distance: f32) -> f32 {
         let [c0, c1, c2, c3, c4, c5] = self.coefficients;
+        // A piece shorter than the rounding of its start can be asked about far beyond its end.
         let u = distance * self.inverse_length;
+        let u = if u < 1.0 { u } else { 1.0 };
         let u2 = u * u;
-        c0 + (c1 * u + u2 * ((c2 + c3 * u) + u2 * (c4 + c5 * u)))
+        // Grouped to keep the chain of dependent steps short, and the largest term last.
+        c0 + ((c1 * u + u2 * (c2 + c3 * u)) + (u2 * u2) * (c4 + c5 * u))
     }
 }
 
