@@ -48,7 +48,7 @@ pub(crate) fn plugin(app: &mut App) {
                 (collider::place_obstacles, simulate::<Rope>, simulate::<Hair>, simulate::<Cloth>)
                     .chain()
                     .run_if(any_with_component::<SoftBody>),
-                wave::ripple,
+                wave::ripple.run_if(any_with_component::<Wave>),
             )
                 .chain()
                 .in_set(BezierPathSystems::Animate),

@@ -62,16 +62,20 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<PathMarkers>()
         .register_type::<OnPathEdit>()
         .init_resource::<Survey>()
+        // Piped systems run as one task, which saves waking a thread between them.
         .add_systems(
             FixedPreUpdate,
-            (survey, advance::<FixedStep>)
-                .chain()
+            survey
+                .pipe(advance::<FixedStep>)
                 .run_if(any_with_component::<FixedTimestep>)
                 .in_set(BezierPathSystems::Follow),
         )
         .add_systems(
             PostUpdate,
-            (survey, advance::<EveryFrame>).chain().in_set(BezierPathSystems::Follow),
+            survey
+                .pipe(advance::<EveryFrame>)
+                .run_if(any_with_component::<PathFollower>)
+                .in_set(BezierPathSystems::Follow),
         )
         .add_systems(
             Settle,
@@ -79,5 +83,6 @@ pub(crate) fn plugin(app: &mut App) {
                 .chain()
                 .in_set(SettleSystems::Follow),
         )
-        .add_observer(advance::halt);
+        .add_observer(advance::halt)
+        .add_observer(cruise::leave_convoy);
 }

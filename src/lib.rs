@@ -1,4 +1,4 @@
-//! Smooth Bézier splines for Bevy.
+#![doc = include_str!("guide.md")]
 
 pub mod animate;
 pub mod asset;
@@ -80,3 +80,7 @@ impl Plugin for BezierPathPlugin {
         draw::finish(app);
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeDoctests;

@@ -112,9 +112,11 @@ pub(super) fn plugin(app: &mut App) {
         .register_type::<DrawnPaths>()
         .add_systems(
             PostUpdate,
-            (sweep::sweep_paths, surface::smooth_grids, buffers::upload)
-                .chain()
+            sweep::sweep_paths
+                .pipe(surface::smooth_grids)
+                .pipe(buffers::upload)
                 .run_if(resource_exists::<Assets<Mesh>>)
+                .run_if(any_with_component::<Buffers>)
                 .in_set(BezierPathSystems::Draw),
         )
         .add_observer(buffers::remove_mesh);

@@ -1,8 +1,11 @@
 //! The quick route, for followers that reach no end and pass no marker in this frame.
 //!
-//! It works on whole columns of components, a run of followers on one path at a time, so that what
-//! they share is looked up once and the loops are short.
+//! It works on whole columns of components. Neighbours on one path go in convoy, four at a time;
+//! the rest go singly.
 
+use core::{array, ops::Range};
+
+use arrayvec::ArrayVec;
 use bevy::{
     ecs::change_detection::{ContiguousMut, Tick},
     math::Affine3A,
@@ -11,15 +14,22 @@ use bevy::{
 };
 
 use super::{
-    Follows, KeepZ, LaneOffset, Orientation, PathFollower, TravelDirection,
+    Follows, KeepZ, LaneOffset, Orientation, PathFollower,
     follower::Stage,
     pose::{Pose, Setting},
     step::Frame,
     track::Course,
 };
-use crate::{parallel, path::Found};
+use crate::{
+    parallel,
+    path::{Found, Table},
+};
 
-const MAX_RUN: usize = 256;
+/// How many rows are sorted into convoys and singles at a time.
+const BATCH: usize = 256;
+
+/// How many singles take each step together.
+const SINGLES: usize = 32;
 
 /// Fewer followers than this are not worth a task.
 const MIN_TASK: usize = 2048;
@@ -76,6 +86,16 @@ pub(super) fn cruise(
     true
 }
 
+/// A follower that changes paths must not be taken for one that is still cruising on the old one.
+pub(super) fn leave_convoy(
+    discarded: On<Discard, Follows>,
+    mut followers: Query<&mut PathFollower>,
+) {
+    if let Ok(mut follower) = followers.get_mut(discarded.entity) {
+        follower.bypass_change_detection().cruising_on = 0;
+    }
+}
+
 /// The columns of one table that are only read.
 struct Fleet<'a> {
     frame: &'a Frame<'a>,
@@ -119,31 +139,44 @@ impl Rows<'_> {
 }
 
 /// A course on which a step is only an addition.
+#[derive(Clone, Copy)]
 struct OpenRoad<'a> {
     course: Course<'a>,
+    table: &'a Table,
     to_parent: Affine3A,
-    length: f32,
     /// The distance that a speed of one covers in this frame.
     reach: f64,
 }
 
 impl<'a> Fleet<'a> {
     fn advance(&self, mut rows: Rows, left: &mut Vec<Entity>) {
-        let mut distances = [0.0; MAX_RUN];
         while !rows.states.is_empty() {
-            let (first, most) = (rows.first, rows.states.len().min(MAX_RUN));
-            let mut count = leading_run(&self.follows[first..][..most]);
-            if let Some(parents) = self.parents {
-                count = leading_run(&parents[first..][..count]);
-            }
-            let mut run = rows.take(count);
-            match self.open_road(first) {
-                Some(road) => {
-                    road.advance(self, &mut run, &mut distances[..count], left);
-                    road.place(self, run, &distances[..count]);
+            let mut batch = rows.take(BATCH);
+            let mut singles = ArrayVec::<usize, BATCH>::new();
+            let mut start = 0;
+            while start < batch.states.len() {
+                let rest = batch.first + start..batch.first + batch.states.len();
+                // Guessing from the ends saves reading the column: a convoy turns away any
+                // follower that was cruising on another path.
+                let follows = &self.follows[rest.clone()];
+                let count = if start == 0 && follows.first() == follows.last() {
+                    follows.len()
+                } else {
+                    leading_run(follows)
+                };
+                let count =
+                    self.parents.map_or(count, |parents| leading_run(&parents[rest][..count]));
+                let in_convoy = start..start + count / 4 * 4;
+                let road =
+                    if in_convoy.is_empty() { None } else { self.open_road(batch.first + start) };
+                match road.filter(|road| road.course.track.markers.is_empty() && road.reach > 0.0) {
+                    Some(road) => self.convoy(&road, &mut batch, in_convoy.clone(), &mut singles),
+                    None => singles.extend(in_convoy.clone()),
                 }
-                None => left.extend_from_slice(&self.entities[first..][..count]),
+                start += count;
+                singles.extend(in_convoy.end..start);
             }
+            singles.chunks(SINGLES).for_each(|singles| self.singly(&mut batch, singles, left));
         }
     }
 
@@ -152,79 +185,146 @@ impl<'a> Fleet<'a> {
         let course = self.frame.courses.get(self.follows[row].0)?;
         Some(OpenRoad {
             course,
+            table: course.path.table(),
             to_parent: self.frame.to_parent(
                 self.parents.map(|parents| parents[row].0),
                 &course,
                 course.entity,
             )?,
-            length: course.path.length(),
             reach: self.frame.seconds
                 / f64::from(course.track.uniform_scale.filter(|scale| *scale > 0.0)?),
         })
     }
-}
 
-/// In a run's distances, a follower that is not to be placed. No other is at zero.
-const SKIPPED: f32 = 0.0;
-
-impl OpenRoad<'_> {
-    /// Moves each follower on, and writes its new distance.
-    #[inline(never)]
-    fn advance(
+    fn convoy(
         &self,
-        fleet: &Fleet,
-        run: &mut Rows,
-        distances: &mut [f32],
-        left: &mut Vec<Entity>,
+        road: &OpenRoad,
+        batch: &mut Rows,
+        range: Range<usize>,
+        singles: &mut ArrayVec<usize, BATCH>,
     ) {
-        let (track, now, before) = (self.course.track, fleet.now, fleet.before);
-        let (reach, last_bits) = (self.reach, self.length.to_bits().saturating_sub(1));
-        // With markers about, no follower gets the benefit of the doubt.
-        let trusted =
-            if track.markers.is_empty() && reach > 0.0 { track.revision } else { u32::MAX };
-        let mut doubts = 0;
-        for ((follower, tick), slot) in
-            run.states.iter_mut().zip(&mut *run.state_ticks).zip(&mut *distances)
-        {
-            let distance = follower.distance + f64::from(follower.velocity) * reach;
-            let is_inside = (distance as f32).to_bits().wrapping_sub(1) < last_bits;
-            // If its tick is still ours, it is as we left it.
-            if follower.cruising_on == trusted && *tick == before && is_inside {
-                (follower.distance, *tick, *slot) = (distance, now, distance as f32);
-            } else {
-                *slot = SKIPPED;
-                doubts += 1;
-            }
+        let (to_parent, first) = (road.to_parent, batch.first);
+        if self.orientations.is_some() || self.lanes.is_some() || self.keeps_z {
+            self.convoy_with(road, batch, range, singles, |index, follower, place, transform| {
+                self.pose(road, first + index, follower, place, transform);
+            });
+        } else if to_parent == Affine3A::IDENTITY {
+            self.convoy_with(road, batch, range, singles, |_, _, place, transform| {
+                transform.translation = place.position().into()
+            });
+        } else {
+            self.convoy_with(road, batch, range, singles, |_, _, place, transform| {
+                transform.translation = to_parent.transform_point3a(place.position()).into();
+            });
         }
-        if doubts > 0 {
-            let doubted =
-                distances.iter_mut().enumerate().filter(|(_, distance)| **distance == SKIPPED);
-            for (index, slot) in doubted {
-                let follower = &mut run.states[index];
-                match self.next_distance(follower) {
-                    Some(distance) if distance != follower.distance => {
-                        (follower.distance, follower.cruising_on) = (distance, track.revision);
-                        (run.state_ticks[index], *slot) = (now, distance as f32);
-                    }
-                    Some(distance) => {
-                        let place = self.course.path.table().find(distance as f32);
-                        if self.pose(
-                            fleet,
-                            run.first + index,
-                            follower.facing,
-                            &place,
-                            &mut run.transforms[index],
-                        ) {
-                            run.transform_ticks[index] = now;
-                        }
-                    }
-                    None => left.push(fleet.entities[run.first + index]),
+    }
+
+    /// Moves the groups of four that were all cruising in the last frame and are untouched since.
+    #[inline(never)]
+    fn convoy_with(
+        &self,
+        road: &OpenRoad,
+        batch: &mut Rows,
+        range: Range<usize>,
+        singles: &mut ArrayVec<usize, BATCH>,
+        put: impl Fn(usize, &PathFollower, &Found, &mut Transform),
+    ) {
+        let (revision, reach, table, now, before) =
+            (road.course.track.revision, road.reach, road.table, self.now, self.before);
+        let states = batch.states[range.clone()].as_chunks_mut::<4>().0.iter_mut();
+        let states = states.zip(batch.state_ticks[range.clone()].as_chunks_mut::<4>().0);
+        let transforms = batch.transforms[range.clone()].as_chunks_mut::<4>().0.iter_mut();
+        let transforms =
+            transforms.zip(batch.transform_ticks[range.clone()].as_chunks_mut::<4>().0);
+        for (group, ((followers, ticks), (transforms, transform_ticks))) in
+            states.zip(transforms).enumerate()
+        {
+            let index = range.start + 4 * group;
+            let distances: [f64; 4] = array::from_fn(|lane| {
+                followers[lane].distance + f64::from(followers[lane].velocity) * reach
+            });
+            let rounded = Vec4::from_array(distances.map(|distance| distance as f32));
+            let is_inside =
+                (rounded.cmpgt(Vec4::ZERO) & rounded.cmplt(Vec4::splat(table.length()))).all();
+            // A follower whose tick is still ours is as we left it.
+            let strays = (0..4).fold(0, |bits, lane| {
+                bits | (followers[lane].cruising_on ^ revision) | (ticks[lane].get() ^ before.get())
+            });
+            if !is_inside || strays != 0 {
+                singles.extend(index..index + 4);
+                continue;
+            }
+            let places = table.find_four(rounded.to_array());
+            for lane in 0..4 {
+                followers[lane].distance = distances[lane];
+                put(index + lane, &followers[lane], &places[lane], &mut transforms[lane]);
+            }
+            (*ticks, *transform_ticks) = ([now; 4], [now; 4]);
+        }
+    }
+
+    /// These may each be on a path of its own, far apart in memory. Taking each step for all of
+    /// them before the next lets their waits for it overlap.
+    fn singly(&self, batch: &mut Rows, indices: &[usize], left: &mut Vec<Entity>) {
+        let mut roads = ArrayVec::<Option<OpenRoad>, SINGLES>::new();
+        for index in indices {
+            roads.push(self.open_road(batch.first + index));
+        }
+        let mut places = ArrayVec::<Option<Found>, SINGLES>::new();
+        for (&index, road) in indices.iter().zip(&roads) {
+            let follower = &mut batch.states[index];
+            places.push(road.as_ref().and_then(|road| {
+                let distance = road.next_distance(follower)?;
+                if distance != follower.distance {
+                    (follower.distance, follower.cruising_on) =
+                        (distance, road.course.track.revision);
+                    batch.state_ticks[index] = self.now;
                 }
+                Some(road.table.find(distance as f32))
+            }));
+        }
+        for ((&index, road), place) in indices.iter().zip(&roads).zip(&places) {
+            let (Some(road), Some(place)) = (road, place) else {
+                left.push(self.entities[batch.first + index]);
+                continue;
+            };
+            if self.pose(
+                road,
+                batch.first + index,
+                &batch.states[index],
+                place,
+                &mut batch.transforms[index],
+            ) {
+                batch.transform_ticks[index] = self.now;
             }
         }
     }
 
+    /// Returns whether the transform has changed.
+    #[inline(always)]
+    fn pose(
+        &self,
+        road: &OpenRoad,
+        row: usize,
+        follower: &PathFollower,
+        place: &Found,
+        transform: &mut Transform,
+    ) -> bool {
+        let pose = Pose {
+            orientation: self.orientations.map(|column| &column[row]),
+            lane: self.lanes.map(|column| &column[row]),
+            keeps_z: self.keeps_z,
+        };
+        let Course { path, to_world, .. } = road.course;
+        let setting =
+            Setting { path, to_world, to_parent: &road.to_parent, facing: follower.facing };
+        pose.apply(transform, &setting, place.position(), || place.location())
+    }
+}
+
+impl OpenRoad<'_> {
     /// Where the follower is after this frame, if nothing else happens to it.
+    #[inline]
     fn next_distance(&self, follower: &PathFollower) -> Option<f64> {
         let track = self.course.track;
         let set_velocity = f64::from(follower.speed) * follower.sense.sign();
@@ -235,79 +335,14 @@ impl OpenRoad<'_> {
         let is_undisturbed = follower.seen == track.revision
             && follower.seek.is_none()
             && (follower.paused || keeps_on)
-            && distance as f32 > 0.0
-            && (distance as f32) < self.length
+            && self.table.is_inside(distance as f32)
             && !track.has_marker_between(follower.distance, distance);
         is_undisturbed.then_some(distance)
-    }
-
-    /// Writes the transforms of those that have moved.
-    #[inline(never)]
-    fn place(&self, fleet: &Fleet, run: Rows, distances: &[f32]) {
-        let (table, now, to_parent) = (self.course.path.table(), fleet.now, self.to_parent);
-        let rows = run.transforms.iter_mut().zip(run.transform_ticks);
-        if fleet.orientations.is_some() || fleet.lanes.is_some() || fleet.keeps_z {
-            let rows = distances.iter().copied().zip(rows.zip(run.states).zip(run.first..));
-            table.find_each(
-                rows.filter(|(distance, _)| *distance != SKIPPED),
-                |place, (((transform, tick), follower), row)| {
-                    self.pose(fleet, row, follower.facing, &place, transform);
-                    *tick = now;
-                },
-            );
-            return;
-        }
-        let moved = distances
-            .iter()
-            .copied()
-            .zip(rows)
-            .filter(|(distance, _)| distance.to_bits() != SKIPPED.to_bits());
-        if to_parent == Affine3A::IDENTITY {
-            table.find_each(moved, |place, (transform, tick)| {
-                (transform.translation, *tick) = (place.position().into(), now)
-            });
-        } else {
-            table.find_each(moved, |place, (transform, tick)| {
-                (transform.translation, *tick) =
-                    (to_parent.transform_point3a(place.position()).into(), now);
-            });
-        }
-    }
-
-    /// Returns whether the transform has changed.
-    #[inline(always)]
-    fn pose(
-        &self,
-        fleet: &Fleet,
-        row: usize,
-        facing: TravelDirection,
-        place: &Found,
-        transform: &mut Transform,
-    ) -> bool {
-        let pose = Pose {
-            orientation: fleet.orientations.map(|column| &column[row]),
-            lane: fleet.lanes.map(|column| &column[row]),
-            keeps_z: fleet.keeps_z,
-        };
-        let setting = Setting {
-            path: self.course.path,
-            to_world: self.course.to_world,
-            to_parent: &self.to_parent,
-            facing,
-        };
-        pose.apply(transform, &setting, place.position(), || place.location())
     }
 }
 
 /// How many items at the start are equal to the first.
 #[inline]
 fn leading_run<T: PartialEq>(items: &[T]) -> usize {
-    // Testing a whole run without stopping early is what compiles to SIMD.
-    let is_one_run = items.last() == items.first()
-        && items.iter().fold(true, |same, item| same & (*item == items[0]));
-    if is_one_run {
-        items.len()
-    } else {
-        items.iter().take_while(|item| **item == items[0]).count()
-    }
+    items.iter().take_while(|item| **item == items[0]).count()
 }

@@ -13,8 +13,7 @@ impl BezierPath {
     #[inline(always)]
     pub fn position_at(&self, distance: f32) -> Vec3 {
         let table = self.table();
-        // Positive floats order as their bits do, and this way all others come after them.
-        if distance.to_bits().wrapping_sub(1) < table.length().to_bits().saturating_sub(1) {
+        if table.is_inside(distance) {
             table.find(distance).position().into()
         } else {
             self.position_outside(distance).into()

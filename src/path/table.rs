@@ -27,6 +27,8 @@ pub(crate) struct Table {
     block_starts: Vec<f64>,
     locator: Locator,
     length: f32,
+    /// How many floats lie strictly between zero and the length.
+    interior: u32,
     /// The end of the last segment that has any length.
     end: Location,
     segment_count: usize,
@@ -113,6 +115,13 @@ impl Table {
         self.length
     }
 
+    /// Whether `distance` is strictly between the ends.
+    #[inline(always)]
+    pub(crate) fn is_inside(&self, distance: f32) -> bool {
+        // Positive floats order as their bits do, and this way all others come after them.
+        distance.to_bits().wrapping_sub(1) < self.interior
+    }
+
     /// `distance` must be at least zero and less than the length.
     #[inline(always)]
     pub(crate) fn find(&self, distance: f32) -> Found<'_> {
@@ -124,21 +133,26 @@ impl Table {
         Found { segment: index * BLOCK_SEGMENTS + found.segment, ..found }
     }
 
-    /// [`Self::find`] for each distance, handed to `visit` with the item that came with it.
+    /// [`Self::find`] for four distances at once.
     #[inline(always)]
-    pub(crate) fn find_each<T>(
-        &self,
-        queries: impl Iterator<Item = (f32, T)>,
-        mut visit: impl FnMut(Found, T),
-    ) {
-        if let [only] = self.blocks.as_slice() {
-            let block = BlockView::of(only);
-            for (distance, item) in queries {
-                visit(block.find(distance), item);
-            }
-        } else {
-            queries.for_each(|(distance, item)| visit(self.find(distance), item));
-        }
+    pub(crate) fn find_four(&self, distances: [f32; 4]) -> [Found<'_>; 4] {
+        let [only] = self.blocks.as_slice() else {
+            return distances.map(|distance| self.find(distance));
+        };
+        let BlockView { locator, pieces, curves } = BlockView::of(only);
+        let [a, b, c, d] = [
+            locator.find(distances[0]),
+            locator.find(distances[1]),
+            locator.find(distances[2]),
+            locator.find(distances[3]),
+        ];
+        let pieces = [&pieces[a.index], &pieces[b.index], &pieces[c.index], &pieces[d.index]];
+        let parameters = Piece::parameters(pieces, vec4(a.within, b.within, c.within, d.within));
+        let found = |lane: usize| {
+            let segment = pieces[lane].segment as usize;
+            Found { curve: &curves[segment], parameter: parameters[lane], segment }
+        };
+        [found(0), found(1), found(2), found(3)]
     }
 
     /// The location at `distance`, which must be at least zero.
@@ -198,6 +212,7 @@ impl Table {
             total += block.length;
         }
         self.length = total as f32;
+        self.interior = self.length.to_bits().saturating_sub(1);
         if self.blocks.len() > 1 {
             let starts = self.block_starts.iter().map(|start| *start as f32);
             self.locator.rebuild(self.length, |list| list.extend(starts));

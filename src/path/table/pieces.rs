@@ -93,17 +93,42 @@ pub(super) struct Piece {
     pub(super) segment: u32,
 }
 
+/// The quintic, for one lane or four. Its grouping keeps the chain of dependent steps short.
+macro_rules! quintic {
+    ($coefficients:expr, $u:expr) => {{
+        let ([c0, c1, c2, c3, c4, c5], u, u2) = ($coefficients, $u, $u * $u);
+        c0 + ((c1 * u + u2 * (c2 + c3 * u)) + (u2 * u2) * (c4 + c5 * u))
+    }};
+}
+
 impl Piece {
     /// The parameter at `distance` into the piece.
     #[inline(always)]
     pub(super) fn parameter(&self, distance: f32) -> f32 {
-        let [c0, c1, c2, c3, c4, c5] = self.coefficients;
         // A piece shorter than the rounding of its start can be asked about far beyond its end.
         let u = distance * self.inverse_length;
         let u = if u < 1.0 { u } else { 1.0 };
-        let u2 = u * u;
-        // Grouped to keep the chain of dependent steps short, and the largest term last.
-        c0 + ((c1 * u + u2 * (c2 + c3 * u)) + (u2 * u2) * (c4 + c5 * u))
+        quintic!(self.coefficients, u)
+    }
+
+    /// [`Self::parameter`] for four pieces at once, with the same results to the bit.
+    #[inline(always)]
+    pub(super) fn parameters(pieces: [&Self; 4], distances: Vec4) -> Vec4 {
+        let lanes = |row: fn(&Self) -> Vec4| {
+            Mat4::from_cols(row(pieces[0]), row(pieces[1]), row(pieces[2]), row(pieces[3]))
+                .transpose()
+        };
+        let low = lanes(|piece| Vec4::from_slice(&piece.coefficients));
+        let high = lanes(|piece| {
+            vec4(
+                piece.coefficients[4],
+                piece.coefficients[5],
+                piece.inverse_length,
+                f32::from_bits(piece.segment),
+            )
+        });
+        let u = (distances * high.z_axis).min(Vec4::ONE);
+        quintic!([low.x_axis, low.y_axis, low.z_axis, low.w_axis, high.x_axis, high.y_axis], u)
     }
 }
 
