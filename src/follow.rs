@@ -79,7 +79,7 @@ pub(crate) fn plugin(app: &mut App) {
         )
         .add_systems(
             Settle,
-            (survey, advance::<Settling>.run_if(|survey: Res<Survey>| survey.found_change))
+            (survey, advance::<Settling>.run_if(|survey: Res<Survey>| survey.found_change()))
                 .chain()
                 .in_set(SettleSystems::Follow),
         )

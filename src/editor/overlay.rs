@@ -17,8 +17,9 @@ const HOVER_GROWTH: f32 = 3.0;
 struct EditorGizmos;
 
 pub(super) fn plugin(app: &mut App) {
-    // In front of the scene, so that a knot inside a wall can still be found.
-    app.insert_gizmo_config(EditorGizmos, GizmoConfig { depth_bias: -1.0, ..default() })
+    // In front of the scene, so that a knot inside a wall can still be found. At −1 itself,
+    // lines would fight with the near plane.
+    app.insert_gizmo_config(EditorGizmos, GizmoConfig { depth_bias: -0.95, ..default() })
         .add_systems(
             PostUpdate,
             draw.run_if(|editor: Res<PathEditor>| editor.enabled).in_set(BezierPathSystems::Draw),

@@ -3,8 +3,8 @@
 use bevy::{ecs::system::SystemChangeTick, prelude::*, utils::Parallel};
 
 use super::{
-    Acceleration, CornerLimit, FixedTimestep, Follows, NextPath, OnPathEdit, PathFollower,
-    Playback, ReportKnots, SpeedProfile, TravelTime, WorldVelocity,
+    Acceleration, CornerLimit, FixedTimestep, Followers, Follows, NextPath, OnPathEdit,
+    PathFollower, Playback, ReportKnots, SpeedProfile, TravelTime, WorldVelocity,
     cruise::{Columns, cruise},
     events::Notice,
     step::{Extras, Frame, Pass, Rider, stand_still},
@@ -29,6 +29,7 @@ filters!(
 );
 
 /// Followers with no extras try the quick route first, so they pay nothing for those that others have.
+/// Those that are still due a full step are looked up if they are few, and otherwise found by a scan.
 #[expect(clippy::too_many_arguments, reason = "a system's parameters")]
 pub(super) fn advance<P: Pass>(
     mut simple: ParamSet<(
@@ -36,24 +37,32 @@ pub(super) fn advance<P: Pass>(
         Query<Rider, (NoExtras, P::Filter)>,
     )>,
     mut others: Query<(Rider, Extras), (AnyExtras, P::Filter)>,
-    courses: Courses,
+    (courses, followers): (Courses, Query<&Followers>),
     survey: Res<Survey>,
     time: Option<Res<Time>>,
     mut unsettled: ResMut<Unsettled>,
-    (mut outbox, mut left): (Local<Outbox>, Local<Parallel<Vec<Entity>>>),
+    (mut outbox, mut due): (Local<Outbox>, Local<Parallel<Vec<Entity>>>),
     (ticks, mut commands): (SystemChangeTick, Commands),
 ) {
     let seconds = time.filter(|_| !P::IS_SETTLING).map_or(0.0, |time| time.delta_secs_f64());
     let frame = Frame { courses: &courses, survey: &survey, seconds, notices: &outbox.by_thread };
 
-    let has_cruised = !P::IS_SETTLING && cruise(&mut simple.p0(), &frame, &left);
+    let has_cruised = !P::IS_SETTLING && cruise(&mut simple.p0(), &frame, &due);
+    let is_listed = has_cruised || P::IS_SETTLING && !survey.parents_moved;
+    if P::IS_SETTLING && is_listed {
+        let on_revised_paths = followers.iter_many(&survey.revised).flat_map(Followers::iter);
+        due.borrow_local_mut().extend(on_revised_paths.take(SERIAL_LIMIT + 1));
+    }
+    let are_few =
+        is_listed && due.iter_mut().map(|entities| entities.len()).sum::<usize>() <= SERIAL_LIMIT;
+
     let mut simple = simple.p1();
-    if has_cruised && left.iter_mut().map(|entities| entities.len()).sum::<usize>() <= SERIAL_LIMIT
-    {
-        for entities in left.iter_mut() {
-            let mut riders = simple.iter_many_mut(entities.iter());
-            while let Some(rider) = riders.fetch_next() {
+    if are_few {
+        for &entity in due.iter_mut().flat_map(|entities| entities.iter()) {
+            if let Ok(rider) = simple.get_mut(entity) {
                 frame.step::<P>(rider, None);
+            } else if let Ok((rider, extras)) = others.get_mut(entity) {
+                frame.step::<P>(rider, Some(extras));
             }
         }
     } else {
@@ -64,10 +73,12 @@ pub(super) fn advance<P: Pass>(
             }
         });
     }
-    left.iter_mut().for_each(Vec::clear);
-    parallel::for_each(&mut others, SERIAL_LIMIT, |(rider, extras)| {
-        frame.step::<P>(rider, Some(extras))
-    });
+    due.iter_mut().for_each(Vec::clear);
+    if !(P::IS_SETTLING && are_few) {
+        parallel::for_each(&mut others, SERIAL_LIMIT, |(rider, extras)| {
+            frame.step::<P>(rider, Some(extras))
+        });
+    }
 
     outbox.send(&mut commands);
     if P::IS_SETTLING {

@@ -38,12 +38,19 @@ pub(super) struct PlacedMarker {
 /// The result of the latest [`survey`], apart from the tracks themselves.
 #[derive(Resource, Default)]
 pub(super) struct Survey {
-    pub(super) found_change: bool,
+    /// The paths whose tracks have a new revision.
+    pub(super) revised: Vec<Entity>,
     pub(super) parents_moved: bool,
     /// From the world into the space of each parent of a follower, other than its own path.
     pub(super) parents: EntityHashMap<Option<Affine3A>>,
     previous_parents: EntityHashMap<Option<Affine3A>>,
     last_revision: u32,
+}
+
+impl Survey {
+    pub(super) fn found_change(&self) -> bool {
+        self.parents_moved || !self.revised.is_empty()
+    }
 }
 
 pub(super) fn survey(
@@ -60,13 +67,13 @@ pub(super) fn survey(
     survey: ResMut<Survey>,
 ) {
     let survey = survey.into_inner();
-    survey.found_change = false;
+    survey.revised.clear();
     for (entity, mut track, path, transform, has_parent, markers) in &mut tracks {
         let edited = track.path_tick != Some(path.last_changed());
         let may_have_moved = edited || has_parent || track.had_parent || transform.is_changed();
         let to_world = if may_have_moved { spaces.to_world(entity) } else { track.to_world };
         if edited || (may_have_moved && to_world != track.to_world) {
-            survey.found_change = true;
+            survey.revised.push(entity);
             survey.last_revision = survey.last_revision.wrapping_add(1).max(1);
             track.revision = survey.last_revision;
             track.path_tick = Some(path.last_changed());
@@ -100,7 +107,6 @@ pub(super) fn survey(
         }
     }
     survey.parents_moved = survey.parents != survey.previous_parents;
-    survey.found_change |= survey.parents_moved;
 }
 
 impl Track {

@@ -107,3 +107,26 @@ fn the_plugins_can_be_added_in_any_order() {
         assert_at(drawn(app.world(), path).unwrap()[1], vec3(102., 2., 0.), 0.1);
     }
 }
+
+#[test]
+fn extreme_shapes_tessellate_without_a_panic() {
+    let mut rng = fastrand::Rng::with_seed(71);
+    let mut game = Game::with(drawing_plugins);
+    let path = game.spawn(PathFill::new(Color::BLACK));
+    for scale in
+        [Vec3::splat(1e-20), Vec3::splat(1e-4), Vec3::ONE, Vec3::splat(1e12), Vec3::X, Vec3::Z]
+    {
+        for width in [1e-9, 1.0, 1e9] {
+            let mut spline = random_spline(&mut rng);
+            spline.knots_mut().iter_mut().for_each(|knot| {
+                knot.set_position((knot.position() + Vec3::Z * rng.f32()) * scale)
+            });
+            game.insert(path, (spline, PathStroke::new(Color::WHITE, width)));
+            game.update();
+            assert!(
+                drawn(game.world(), path)
+                    .is_none_or(|[min, max]| min.is_finite() && max.is_finite())
+            );
+        }
+    }
+}

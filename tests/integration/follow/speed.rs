@@ -292,3 +292,43 @@ fn no_mix_of_wild_settings_breaks_a_transform() {
         }
     }
 }
+
+/// A crowd takes the quick route; an extra component that does nothing sends its twin the long way.
+#[test]
+fn a_crowd_moves_exactly_as_its_members_would_alone() {
+    let mut rng = fastrand::Rng::with_seed(51);
+    let mut game = Game::new();
+    let paths = [0.0, 9.0]
+        .map(|x| game.spawn((random_spline(&mut rng).closed(), Transform::from_xyz(x, 0., 0.))));
+    let twins: Vec<[Entity; 2]> = (0..700)
+        .map(|index| {
+            let follower =
+                (Follows(paths[index / 400]), PathFollower::at_speed(400.0 * rng.f32() - 100.0));
+            let twins = [game.spawn(follower), game.spawn((follower, OnPathEdit::KeepDistance))];
+            twins
+                .iter()
+                .filter(|_| index % 100 > 80)
+                .for_each(|twin| game.insert(*twin, Orientation::frames()));
+            twins
+        })
+        .collect();
+    for frame in 0..200 {
+        for twin in twins[rng.usize(..700)] {
+            match frame % 5 {
+                0 => game.follower(twin).pause(),
+                1 => game.follower(twin).reverse(),
+                2 => game.follower(twin).seek(30.0),
+                3 => game.follower(twin).set_speed(7.0),
+                _ => game.insert(twin, Follows(paths[frame % 2])),
+            }
+        }
+        if frame % 50 == 20 {
+            game.edit::<Spline>(paths[0]).set_position(0, random_point(&mut rng, 1.0));
+        }
+        game.update();
+        for [quick, full] in &twins {
+            assert_eq!(game.distance(*quick), game.distance(*full));
+            assert_eq!(game.get::<Transform>(*quick), game.get::<Transform>(*full));
+        }
+    }
+}
