@@ -52,6 +52,10 @@ fn build_paths(mut built: BuiltSplines, unbuilt: UnbuiltSplines, commands: Paral
 }
 
 fn update_paths(splines: &mut BuiltSplines, commands: &ParallelCommands) {
+    // Not worth waking other threads for, if another schedule has done it all.
+    if splines.iter().all(|(_, spline, _, built, _)| built.spline_tick == spline.last_changed()) {
+        return;
+    }
     parallel::for_each(splines, 64, |(entity, spline, mut path, mut built, outdated)| {
         if core::mem::replace(&mut built.spline_tick, spline.last_changed())
             == spline.last_changed()

@@ -1,4 +1,4 @@
-//! Timing with criterion, and collecting its estimates into tables.
+//! Timing with criterion, and collecting its samples into tables.
 
 use std::{
     collections::HashMap,
@@ -14,17 +14,19 @@ use criterion::{Criterion, SamplingMode};
 pub(crate) struct Bench {
     criterion: Criterion,
     folder: PathBuf,
+    round: usize,
     comparisons: Vec<String>,
     others: Vec<String>,
-    /// The best of each workload so far.
-    best: HashMap<String, Timing>,
+    /// Each workload's times for one item, from all rounds so far.
+    samples: HashMap<String, Vec<f64>>,
 }
 
-/// The median time for one item.
+/// The time for one item: the median of the five fastest samples. Other work on the machine can
+/// only add time, so those are the least disturbed.
 #[derive(Clone, Copy)]
 pub(crate) struct Timing {
     nanoseconds: f64,
-    /// Half the width of its 95 % confidence interval, as a share of it.
+    /// Half the range of those five, as a share of it.
     spread: f64,
 }
 
@@ -46,7 +48,7 @@ impl Side {
 impl Bench {
     pub(crate) fn new() -> Self {
         let folder = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("criterion");
-        // Estimates left from another run must not pass for this one's.
+        // Samples left from another run must not pass for this one's.
         _ = std::fs::remove_dir_all(&folder);
         let criterion = Criterion::default()
             .output_directory(&folder)
@@ -57,14 +59,16 @@ impl Bench {
         Self {
             criterion: criterion.configure_from_args(),
             folder,
+            round: 0,
             comparisons: Vec::new(),
             others: Vec::new(),
-            best: HashMap::new(),
+            samples: HashMap::new(),
         }
     }
 
-    /// Forgets the rows, which the next round writes again from the best timings.
+    /// Forgets the rows, which the next round writes again from all the samples.
     pub(crate) fn start_round(&mut self) {
+        self.round += 1;
         self.comparisons.clear();
         self.others.clear();
     }
@@ -103,26 +107,30 @@ impl Bench {
 
     fn measure(&mut self, name: &str, items: usize, mut runs: impl FnMut(u64) -> Duration) -> Side {
         let warm = Once::new();
-        let mut group = self.criterion.benchmark_group("peers");
+        // Criterion would rename the folder of a name that it has seen before.
+        let round = format!("round-{}", self.round);
+        let mut group = self.criterion.benchmark_group(&round);
         group.sampling_mode(SamplingMode::Flat).bench_function(name, |bencher| {
             // The first runs build tables and grow buffers.
             warm.call_once(|| _ = runs(3));
             bencher.iter_custom(&mut runs);
         });
         group.finish();
-        let timing = || {
+        let fresh = || {
             let file =
-                std::fs::read(self.folder.join("peers").join(name).join("new/estimates.json"))
-                    .ok()?;
-            let median = &serde_json::from_slice::<serde_json::Value>(&file).ok()?["median"];
-            let (time, interval) =
-                (median["point_estimate"].as_f64()?, &median["confidence_interval"]);
-            let width = interval["upper_bound"].as_f64()? - interval["lower_bound"].as_f64()?;
-            Some(Timing { nanoseconds: time / items as f64, spread: width / 2.0 / time })
+                std::fs::read(self.folder.join(&round).join(name).join("new/sample.json")).ok()?;
+            let sample = serde_json::from_slice::<serde_json::Value>(&file).ok()?;
+            let runs = sample["times"].as_array()?.iter().zip(sample["iters"].as_array()?);
+            runs.map(|(time, count)| Some(time.as_f64()? / count.as_f64()? / items as f64))
+                .collect::<Option<Vec<f64>>>()
         };
-        let rounds = timing().into_iter().chain(self.best.get(name).copied());
-        let timing = rounds.min_by(|a, b| a.nanoseconds.total_cmp(&b.nanoseconds));
-        self.best.extend(timing.map(|timing| (name.to_owned(), timing)));
+        let samples = self.samples.entry(name.to_owned()).or_default();
+        samples.extend(fresh().into_iter().flatten());
+        samples.sort_by(f64::total_cmp);
+        let timing = samples.first_chunk().map(|&[fastest, _, middle, _, fifth]| Timing {
+            nanoseconds: middle,
+            spread: (fifth - fastest) / 2.0 / middle,
+        });
         Side { timing, error: None }
     }
 

@@ -10,8 +10,8 @@ mod strands;
 mod tables;
 
 /// On a shared machine, speed drifts for seconds at a time. Every workload, ours or a peer's, is
-/// measured once in each round, and keeps its best median.
-const ROUNDS: usize = 5;
+/// measured once in each round.
+const ROUNDS: usize = 7;
 
 fn main() {
     let mut bench = harness::Bench::new();

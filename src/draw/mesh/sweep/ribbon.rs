@@ -85,20 +85,44 @@ pub(super) fn sweep(
         *distance = length;
     }
     distances[0] = 0.0;
+    write(rings, count, &Along::new(path, style, length), target)
+}
 
-    let along = Along::new(path, style, length);
-    let mut extent = Extent::EMPTY;
-    let (positions, uvs) = (
-        &mut target.positions.as_chunks_mut().0[..count],
-        &mut target.uvs.as_chunks_mut().0[..count],
-    );
-    for (ring, distance) in distances[..count].iter().enumerate() {
-        let centre = vec3a(x[ring], y[ring], z[ring]);
-        let side = vec3a(side_x[ring], side_y[ring], 0.0) * along.width(*distance);
-        let edges = [centre - side, centre + side];
-        extent = extent.merge(Extent { min: edges[0].min(edges[1]), max: edges[0].max(edges[1]) });
-        positions[ring] = [edges[0].to_array(), edges[1].to_array()];
-        uvs[ring] = [[distance * along.u_per_unit, 0.0], [distance * along.u_per_unit, 1.0]];
+fn write(rings: &Rings, count: usize, along: &Along, target: Target) -> Extent {
+    let lists = [
+        &rings.centres[0],
+        &rings.centres[1],
+        &rings.centres[2],
+        &rings.sides[0],
+        &rings.sides[1],
+        &rings.distances,
+    ]
+    .map(|list| &list[..count + LANES]);
+    let positions = &mut target.positions.as_chunks_mut().0[..count];
+    let uvs = &mut target.uvs.as_chunks_mut().0[..count];
+    let (mut min, mut max) = ([Vec4::MAX; 3], [Vec4::MIN; 3]);
+    for at in (0..count).step_by(LANES) {
+        let used = LANES.min(count - at);
+        let is_used = vec4(0.0, 1.0, 2.0, 3.0).cmplt(Vec4::splat(used as f32));
+        let lanes = |list: usize| Vec4::from_slice(&lists[list][at..at + LANES]);
+        let (x, y, z, distances) = (lanes(0), lanes(1), lanes(2), lanes(5));
+        let widths = along.widths(distances);
+        let (side_x, side_y) = (lanes(3) * widths, lanes(4) * widths);
+        for (axis, (centre, reach)) in
+            [(x, side_x.abs()), (y, side_y.abs()), (z, Vec4::ZERO)].into_iter().enumerate()
+        {
+            min[axis] = min[axis].min(Vec4::select(is_used, centre - reach, Vec4::MAX));
+            max[axis] = max[axis].max(Vec4::select(is_used, centre + reach, Vec4::MIN));
+        }
+        let (left, right, u) =
+            ([x - side_x, y - side_y], [x + side_x, y + side_y], distances * along.u_per_unit);
+        for lane in (0..LANES).filter(|lane| *lane < used) {
+            positions[at + lane] = [
+                [left[0][lane], left[1][lane], z[lane]],
+                [right[0][lane], right[1][lane], z[lane]],
+            ];
+            uvs[at + lane] = [[u[lane], 0.0], [u[lane], 1.0]];
+        }
     }
-    extent
+    Extent { min: min.map(Vec4::min_element).into(), max: max.map(Vec4::max_element).into() }
 }

@@ -156,13 +156,23 @@ impl<'a> Along<'a> {
         }
     }
 
+    /// [`Self::width`] at four distances.
+    #[inline]
+    pub(super) fn widths(&self, distances: Vec4) -> Vec4 {
+        match *self.widths {
+            [] => Vec4::ONE,
+            [start, end] => distances * self.widths_per_unit * (end - start) + start,
+            _ => distances.map(|distance| self.width(distance)),
+        }
+    }
+
     #[inline]
     pub(super) fn width(&self, distance: f32) -> f32 {
         let place = distance * self.widths_per_unit;
         match *self.widths {
             [] => 1.0,
             [only] => only,
-            [start, end] => start.lerp(end, place),
+
             _ => {
                 let index = (place as usize).min(self.widths.len() - 2);
                 self.widths[index].lerp(self.widths[index + 1], place - index as f32)
