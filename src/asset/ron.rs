@@ -11,7 +11,7 @@ use crate::spline::Spline;
 /// The newest version of the format, and the one that is written.
 const VERSION: u32 = 1;
 
-/// In the parser's own count. A real file needs about half.
+/// The deepest nesting of brackets. A real file needs five.
 const MAX_NESTING: usize = 32;
 
 impl Spline {
@@ -31,7 +31,8 @@ impl Spline {
     /// the column and the cause.
     pub fn from_ron(bytes: &[u8]) -> Result<Self, FileError> {
         let text = text::decode(bytes)?;
-        let options = ron::Options::default().with_recursion_limit(MAX_NESTING);
+        check_limits(text.as_bytes())?;
+        let options = ron::Options::default();
         options.from_str(&text).map_err(|error| {
             // What looks like a mistake may be something that a newer version allows.
             let error = options
@@ -39,12 +40,7 @@ impl Spline {
                 .err()
                 .filter(is_about_version)
                 .unwrap_or(error);
-            let cause = match error.code {
-                ron::Error::ExceededRecursionLimit => {
-                    "the brackets are nested too deeply".to_owned()
-                }
-                code => code.to_string(),
-            };
+            let cause = error.code.to_string();
             FileError::Invalid { line: error.span.start.line, column: error.span.start.col, cause }
         })
     }
@@ -61,6 +57,40 @@ impl Spline {
         let text = ron::ser::to_string_pretty(self, layout).map_err(std::io::Error::other)? + "\n";
         FileError::check_limit(text.len(), MAX_FILE_BYTES, "bytes")?;
         Ok(text)
+    }
+}
+
+/// Counts brackets, which takes a small part of the time that parsing does.
+fn check_limits(mut text: &[u8]) -> Result<(), FileError> {
+    // The file's own bracket, the list's, and then a knot's.
+    const KNOT_DEPTH: usize = 3;
+    let (mut depth, mut comment_depth, mut knots) = (0_usize, 0_usize, 0);
+    loop {
+        text = match (text, comment_depth) {
+            ([], _) => return FileError::check_limit(knots, MAX_KNOTS, "knots"),
+            ([b'/', b'*', rest @ ..], _) => {
+                comment_depth += 1;
+                rest
+            }
+            ([b'*', b'/', rest @ ..], 1..) => {
+                comment_depth -= 1;
+                rest
+            }
+            ([b'/', b'/', rest @ ..], 0) => {
+                &rest[rest.iter().take_while(|byte| **byte != b'\n').count()..]
+            }
+            ([b'(' | b'[' | b'{', rest @ ..], 0) => {
+                depth += 1;
+                knots += usize::from(depth == KNOT_DEPTH);
+                FileError::check_limit(depth, MAX_NESTING, "levels of nested brackets")?;
+                rest
+            }
+            ([b')' | b']' | b'}', rest @ ..], 0) => {
+                depth = depth.saturating_sub(1);
+                rest
+            }
+            ([_, rest @ ..], _) => rest,
+        };
     }
 }
 

@@ -8,7 +8,7 @@ use serde::{
     de::{Error, IgnoredAny, MapAccess, SeqAccess, Visitor, value::MapAccessDeserializer},
 };
 
-use super::{MAX_KNOTS, VERSION};
+use super::VERSION;
 use crate::{
     path::{BezierPath, MAX_COORDINATE, TOLERANCES},
     spline::{Knot, KnotMode, Spline, TENSIONS, TangentRule},
@@ -18,7 +18,7 @@ use crate::{
 impl<'de> Deserialize<'de> for Spline {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let file = File::deserialize(deserializer)?;
-        let mut spline = Self::new(file.knots.0)
+        let mut spline = Self::new(file.knots.into_iter().map(|knot| knot.0))
             .with_tension(file.tension.unwrap_or(Self::DEFAULT_TENSION))
             .with_tolerance(file.tolerance.unwrap_or(BezierPath::DEFAULT_TOLERANCE))
             .with_tangent_rule(file.tangent_rule);
@@ -43,7 +43,7 @@ struct File {
     tangent_rule: TangentRule,
     #[serde(default, deserialize_with = "tolerance")]
     tolerance: Option<f32>,
-    knots: Knots,
+    knots: Vec<AnyKnot>,
 }
 
 #[derive(Deserialize)]
@@ -217,33 +217,5 @@ impl<'de> Visitor<'de> for KnotVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Knot, A::Error> {
         DetailedKnot::deserialize(MapAccessDeserializer::new(fields)).map(Knot::from)
-    }
-}
-
-struct Knots(Vec<Knot>);
-
-impl<'de> Deserialize<'de> for Knots {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Self(Vec::new()))
-    }
-}
-
-impl<'de> Visitor<'de> for Knots {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("a list of knots in square brackets")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut knots: A) -> Result<Self, A::Error> {
-        while let Some(AnyKnot(knot)) = knots.next_element()? {
-            if self.0.len() == MAX_KNOTS {
-                return Err(A::Error::custom(format_args!(
-                    "the file has more than {MAX_KNOTS} knots"
-                )));
-            }
-            self.0.push(knot);
-        }
-        Ok(self)
     }
 }

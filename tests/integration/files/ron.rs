@@ -124,11 +124,20 @@ fn files_beyond_the_limits_are_refused() {
         Spline::from_ron(&vec![0; (256 << 20) + 1]),
         Err(FileError::TooLarge { what: "bytes", .. })
     ));
+    let crowded = format!("(knots: [{}])", "(1,2),".repeat(4_000_001));
+    assert!(matches!(
+        Spline::from_ron(crowded.as_bytes()),
+        Err(FileError::TooLarge { what: "knots", .. })
+    ));
     for bracket in ["(", "[", "(a:", "Some("] {
-        assert!(
-            Spline::from_ron(format!("(knots: [(1, 2, 3, {}", bracket.repeat(100_000)).as_bytes())
-                .is_err()
-        );
+        let brackets = bracket.repeat(100_000);
+        let nested = format!("(knots: [(1, 2, 3, {brackets}");
+        assert!(matches!(
+            Spline::from_ron(nested.as_bytes()),
+            Err(FileError::TooLarge { limit: 32, .. })
+        ));
+        let commented = format!("// {brackets}\n/* /* */ {brackets} */ (knots: [])");
+        assert_eq!(Spline::from_ron(commented.as_bytes()).unwrap(), Spline::default());
     }
 }
 
