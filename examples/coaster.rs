@@ -17,7 +17,7 @@ fn main() {
     App::new()
         .add_plugins((DefaultPlugins, BezierPathPlugin))
         .add_systems(Startup, (daylight, setup))
-        .add_systems(Update, (coast, switch_view))
+        .add_systems(Update, (coast, switch_view, toggle_gizmos))
         .run();
 }
 
@@ -111,7 +111,7 @@ fn setup(
         ));
     }
     commands.spawn((camera_3d(), overview()));
-    commands.spawn(help("[Space] ride, or watch"));
+    commands.spawn(help("[Space] ride, or watch   [G] gizmos"));
     Ok(())
 }
 
@@ -143,5 +143,15 @@ fn switch_view(
                 lens(1.25),
             ));
         }
+    }
+}
+
+fn toggle_gizmos(keys: Res<ButtonInput<KeyCode>>, mut store: ResMut<GizmoConfigStore>) {
+    if keys.just_pressed(KeyCode::KeyG) {
+        let (config, paths) = store.config_mut::<PathGizmoConfigGroup>();
+        config.depth_bias = -0.1;
+        paths.draw_all = !paths.draw_all;
+        paths.default_style =
+            ShowPathGizmo::default().with_frames().with_markers(MarkerSpacing::ArcLength(60));
     }
 }

@@ -33,7 +33,7 @@ pub mod prelude {
     pub use crate::draw::{PathFill, PathStroke, StrokeQuality};
     #[cfg(feature = "editor")]
     #[doc(no_inline)]
-    pub use crate::editor::{EditablePath, PathEditor, PathEditorPlugin};
+    pub use crate::editor::{EditablePath, PathEditor, PathEditorCamera, PathEditorPlugin};
     #[doc(no_inline)]
     pub use crate::{
         BezierPathPlugin, BezierPathSystems,

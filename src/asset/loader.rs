@@ -11,6 +11,8 @@ use crate::spline::Spline;
 /// One loader serves both formats. Bevy then picks it for any typed load of a [`Spline`], whichever
 /// loader owns the file's extension.
 #[derive(TypePath)]
+// `.meta` files name it, so the name must not follow the module.
+#[type_path = "bevy_bezier_path"]
 pub(super) struct SplineLoader {
     extensions: &'static [&'static str],
 }

@@ -104,7 +104,10 @@ fn write(file: &Path, spline: &Spline) -> Result<(), FileError> {
         + &spline.to_ron()?;
 
     // Renaming a finished copy over the file means that it is never seen, or left, half written.
-    let temporary = file.with_extension(format!("{}.tmp", std::process::id()));
+    let mut names = (0..1000).map(|attempt| file.with_extension(format!("{attempt}.tmp")));
+    let temporary = names
+        .find(|name| fs::symlink_metadata(name).is_err())
+        .ok_or_else(|| io::Error::other("the folder is full of temporary files"))?;
     let mut copy = fs::File::create_new(&temporary)?;
     let written = (copy.write_all(text.as_bytes()))
         .and_then(|()| permissions.map_or(Ok(()), |permissions| copy.set_permissions(permissions)))

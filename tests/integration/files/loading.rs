@@ -163,4 +163,16 @@ mod svg {
         game.wait_until(|game| game.has::<Spline>(entity));
         assert_eq!(game.knots(entity), [vec3(-10., 5., 0.), vec3(-3., 5., 0.)]);
     }
+
+    #[test]
+    fn a_meta_file_names_the_loader_and_its_settings() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("level.svg"), LEVEL).unwrap();
+        let meta = r#"(meta_format_version: "1.0", asset: Load(loader: "bevy_bezier_path::SplineLoader", settings: (centered: true)))"#;
+        fs::write(folder.path().join("level.svg.meta"), meta).unwrap();
+        let mut game = Game::with_assets(folder.path());
+        game.init_asset::<Picture>().register_asset_loader(PictureLoader);
+        let entity = game.load("level.svg#patrol");
+        assert_eq!(game.knots(entity)[0], vec3(-10., 5., 0.));
+    }
 }
