@@ -11,7 +11,7 @@ use serde::de::DeserializeSeed;
 use crate::support::*;
 
 fn game() -> Game {
-    let mut game = Game::with_assets(std::path::Path::new("assets"));
+    let mut game = Game::with_assets(concat!(env!("CARGO_MANIFEST_DIR"), "/assets").as_ref());
     game.register_type::<Transform>();
     game
 }
