@@ -39,29 +39,14 @@ pub(crate) fn run(bench: &mut Bench) {
     );
     bench.scale("A strand of 1,000, knots to mesh", ours);
 
-    let hair = [1000, 10_000].map(|count| {
-        simulate(bench, "hair", count, KNOTS, Hair::straight(Vec3::ZERO, Vec3::Y * 150.0, KNOTS))
-    });
+    let hair = Hair::straight(Vec3::ZERO, Vec3::Y * 150.0, KNOTS);
+    let hair = [1000, 10_000].map(|count| simulate(bench, "hair", count, KNOTS, 500.0, &hair));
     bench.scale("A frame of a knot of 1,000 hairs, in wind", hair);
-    let rope = [100, 1000].map(|count| {
-        simulate(
-            bench,
-            "rope",
-            count,
-            41,
-            Rope::between(Vec3::ZERO, Vec3::X * 8.0, 10.0).with_knots(41),
-        )
-    });
+    let rope = Rope::between(Vec3::ZERO, Vec3::X * 8.0, 10.0).with_knots(41);
+    let rope = [100, 1000].map(|count| simulate(bench, "rope", count, 41, 8.0, &rope));
     bench.scale("A frame of a knot of 100 ropes of 41, in wind", rope);
-    let cloth = [20, 200].map(|count| {
-        simulate(
-            bench,
-            "cloth",
-            count,
-            16 * 12,
-            Cloth::new(vec2(3.0, 2.0), 16, 12).with_column_pinned(0),
-        )
-    });
+    let cloth = Cloth::new(vec2(3.0, 2.0), 16, 12).with_column_pinned(0);
+    let cloth = [20, 200].map(|count| simulate(bench, "cloth", count, 16 * 12, 8.0, &cloth));
     bench.scale("A frame of a knot of 20 flags of 16 × 12, in wind", cloth);
 }
 
@@ -159,10 +144,11 @@ fn simulate(
     name: &str,
     count: usize,
     knots: usize,
-    body: impl Bundle + Clone,
+    wind_speed: f32,
+    body: &(impl Bundle + Clone),
 ) -> Side {
     let mut app = app_with_plugin();
-    app.insert_resource(GlobalWind(Wind::new(Vec3::X * if name == "hair" { 500.0 } else { 8.0 })));
+    app.insert_resource(GlobalWind(Wind::new(Vec3::X * wind_speed)));
     for index in 0..count {
         app.world_mut().spawn((body.clone(), Transform::from_xyz(index as f32, 0.0, 0.0)));
     }

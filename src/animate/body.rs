@@ -174,10 +174,11 @@ impl State {
             }
         }));
         let particle = |anchor: &Anchor| anchor.particle;
-        if restructured || !solver.anchors.iter().map(particle).eq(earlier.iter().map(particle)) {
+        let rewired =
+            restructured || !solver.anchors.iter().map(particle).eq(earlier.iter().map(particle));
+        if rewired {
             solver.rewire();
             self.size = solver.structure.size();
-            (self.calm_seconds, self.creep_seconds) = (0.0, 0.0);
         }
         let jump =
             solver.anchors.iter().map(|anchor| anchor.from.distance(anchor.to)).fold(0.0, f64::max);
@@ -185,7 +186,7 @@ impl State {
         if jump > if seconds > 0.0 { self.size } else { 0.0 } {
             solver.teleport();
         }
-        if jump > 0.0 {
+        if rewired || jump > 0.0 {
             self.wake();
         }
     }

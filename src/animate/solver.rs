@@ -18,6 +18,7 @@ const FRICTION: f64 = 0.5;
 /// How far a cloth cell's diagonal may stretch, which lets the cloth drape.
 const MAX_DIAGONAL_STRETCH: f64 = 1.1;
 
+/// How many times the constraints are applied after a jump, to take the strain out of it.
 const TELEPORT_PASSES: usize = 24;
 
 /// Air pushes this many times harder on a cloth's face than along it.

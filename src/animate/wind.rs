@@ -34,6 +34,7 @@ pub struct GlobalWind(pub Wind);
 /// How much quicker each layer of gusts is than the first, and how much it counts.
 const OCTAVES: [[f64; 2]; 3] = [[1.0, 0.5], [3.1, 0.3], [7.7, 0.2]];
 
+/// The fewest knots that the smallest gust spans.
 const MIN_KNOTS_PER_GUST: f64 = 3.0;
 
 impl Wind {

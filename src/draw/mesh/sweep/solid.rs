@@ -41,9 +41,8 @@ pub(super) fn sweep(
 
 fn ring_at(path: &BezierPath, location: Location, to_mesh: &Affine3A) -> Ring {
     let frame = path.frame_at_location(location);
-    let forward = to_mesh.transform_vector3a(frame.forward.as_vec3().into()).normalize_or_zero();
-    let right =
-        forward.cross(to_mesh.transform_vector3a(frame.up.as_vec3().into())).normalize_or_zero();
+    let forward = to_mesh.transform_vector3a(frame.forward.to_vec3a()).normalize_or_zero();
+    let right = forward.cross(to_mesh.transform_vector3a(frame.up.to_vec3a())).normalize_or_zero();
     Ring {
         centre: to_mesh.transform_point3a(frame.position.into()),
         right,
