@@ -18,7 +18,10 @@ mod wind;
 
 use bevy::prelude::*;
 
-use crate::systems::{BezierPathSystems, Settle, SettleSystems};
+use crate::{
+    systems::{BezierPathSystems, Settle, SettleSystems},
+    wake::change_on_enable,
+};
 pub use body::SoftBody;
 pub use cloth::Cloth;
 pub use collider::KnotCollider;
@@ -31,6 +34,9 @@ pub use wave::{Wave, WaveEnvelope};
 pub use wind::{GlobalWind, Wind};
 
 pub(crate) fn plugin(app: &mut App) {
+    change_on_enable::<Rope>(app);
+    change_on_enable::<Hair>(app);
+    change_on_enable::<Cloth>(app);
     app.register_type::<Rope>()
         .register_type::<Hair>()
         .register_type::<Cloth>()

@@ -9,7 +9,7 @@ mod ron;
 mod svg;
 mod text;
 
-use bevy::prelude::*;
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use crate::{spline::Spline, systems::BezierPathSystems};
 pub use error::FileError;
@@ -74,7 +74,11 @@ pub(crate) fn register_asset(app: &mut App) {
 
 fn copy_assets(
     mut events: MessageReader<AssetEvent<Spline>>,
-    mut holders: Query<(Entity, &SplineHandle, &mut CopiedFrom, Option<&mut Spline>)>,
+    // A reload is announced only once, so disabled entities must take it too.
+    mut holders: Query<
+        (Entity, &SplineHandle, &mut CopiedFrom, Option<&mut Spline>),
+        Allow<Disabled>,
+    >,
     assets: Res<Assets<Spline>>,
     mut modified: Local<bevy::platform::collections::HashSet<AssetId<Spline>>>,
     mut commands: Commands,

@@ -15,6 +15,7 @@ mod parallel;
 mod space;
 mod sync;
 mod systems;
+mod wake;
 
 use bevy::prelude::*;
 
@@ -65,6 +66,7 @@ impl Plugin for BezierPathPlugin {
     fn build(&self, app: &mut App) {
         for plugin in [
             systems::plugin,
+            wake::plugin,
             sync::plugin,
             follow::plugin,
             animate::plugin,
@@ -78,6 +80,7 @@ impl Plugin for BezierPathPlugin {
     fn finish(&self, app: &mut App) {
         asset::register_asset(app);
         draw::finish(app);
+        wake::finish(app);
     }
 }
 

@@ -7,9 +7,12 @@ use crate::{
     path::{BezierPath, Outdated},
     spline::{Knot, KnotGrid, Spline, SplineError},
     systems::{BezierPathSystems, Settle, SettleSystems},
+    wake::change_on_enable,
 };
 
 pub(crate) fn plugin(app: &mut App) {
+    change_on_enable::<Spline>(app);
+    change_on_enable::<KnotGrid>(app);
     app.register_type::<Spline>()
         .register_type::<Knot>()
         .register_type::<KnotGrid>()

@@ -2,7 +2,7 @@
 
 use core::f64::consts::{PI, TAU};
 
-use bevy::prelude::*;
+use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use crate::{path::is_in_range, spline::Spline};
 
@@ -192,7 +192,10 @@ pub(super) fn ripple(
 }
 
 /// Returns the knots to rest when the wave is taken away.
-pub(super) fn calm(removed: On<Remove, Wave>, mut waves: Query<(&mut WaveState, &mut Spline)>) {
+pub(super) fn calm(
+    removed: On<Remove, Wave>,
+    mut waves: Query<(&mut WaveState, &mut Spline), Allow<Disabled>>,
+) {
     if let Ok((mut state, mut spline)) = waves.get_mut(removed.entity) {
         state.adopt_edits(&spline);
         for (knot, swing) in spline.knots_mut().iter_mut().zip(state.knots.drain(..)) {

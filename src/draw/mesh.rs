@@ -7,7 +7,7 @@ mod sweep;
 
 use bevy::{camera::visibility::NoAutoAabb, prelude::*};
 
-use crate::systems::BezierPathSystems;
+use crate::{systems::BezierPathSystems, wake::change_on_enable};
 use buffers::Buffers;
 use section::Section;
 pub use surface::GridMesh;
@@ -106,6 +106,7 @@ pub struct DrawnIn(#[entities] pub Entity);
 pub struct DrawnPaths(Vec<Entity>);
 
 pub(super) fn plugin(app: &mut App) {
+    change_on_enable::<PathMesh>(app);
     app.register_type::<PathMesh>()
         .register_type::<GridMesh>()
         .register_type::<DrawnIn>()

@@ -1,6 +1,6 @@
 //! Strokes and fills, tessellated by `bevy_prototype_lyon`.
 
-use bevy::{camera::visibility::RenderLayers, prelude::*};
+use bevy::{camera::visibility::RenderLayers, ecs::entity_disabling::Disabled, prelude::*};
 use bevy_prototype_lyon::prelude::{
     Fill, FillOptions, LineCap, LineJoin, Shape, ShapePlugin, Stroke, StrokeOptions, tess,
 };
@@ -9,6 +9,7 @@ use crate::{
     path::{BezierPath, MAX_COORDINATE},
     segment::Segment,
     systems::BezierPathSystems,
+    wake::change_on_enable,
 };
 
 /// Shapes lie this far behind their entity, so that followers at the same z are drawn over them.
@@ -88,6 +89,8 @@ struct PathShape;
 struct ShapeMaterial(Handle<ColorMaterial>);
 
 pub(super) fn plugin(app: &mut App) {
+    change_on_enable::<PathStroke>(app);
+    change_on_enable::<PathFill>(app);
     app.register_type::<PathStroke>().register_type::<PathFill>().register_type::<PathShape>();
 }
 
@@ -119,14 +122,17 @@ fn update_shapes(
         RemovedComponents<PathFill>,
         RemovedComponents<RenderLayers>,
     ),
-    paths: Query<(
-        Option<&BezierPath>,
-        Option<&PathStroke>,
-        Option<&PathFill>,
-        Option<&RenderLayers>,
-        Option<&Children>,
-    )>,
-    shapes: Query<(), With<PathShape>>,
+    paths: Query<
+        (
+            Option<&BezierPath>,
+            Option<&PathStroke>,
+            Option<&PathFill>,
+            Option<&RenderLayers>,
+            Option<&Children>,
+        ),
+        Allow<Disabled>,
+    >,
+    shapes: Query<(), (With<PathShape>, Allow<Disabled>)>,
     material: Res<ShapeMaterial>,
     mut pending: Local<Vec<Entity>>,
     mut commands: Commands,

@@ -5,6 +5,7 @@ mod support;
 mod accuracy;
 mod animate;
 mod closest;
+mod disabled;
 mod editor;
 mod files;
 mod follow;
