@@ -1,12 +1,15 @@
 //! Keeping each entity's [`BezierPath`] in step with its [`Spline`].
 
-use bevy::{ecs::change_detection::Tick, prelude::*};
+use bevy::{
+    ecs::{change_detection::Tick, schedule::ScheduleLabel},
+    prelude::*,
+};
 
 use crate::{
     parallel,
     path::{BezierPath, Outdated},
     spline::{Knot, KnotGrid, Spline, SplineError},
-    systems::{BezierPathSystems, Settle, SettleSystems},
+    systems::{BezierPathSystems, Settle, SettleSystems, run_in_place},
     wake::change_on_enable,
 };
 
@@ -18,10 +21,15 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<KnotGrid>()
         .register_type::<BezierPath>()
         .add_systems(PostStartup, build_paths.in_set(BezierPathSystems::Build))
-        .add_systems(FixedPreUpdate, build_paths.in_set(BezierPathSystems::Build))
-        .add_systems(PostUpdate, build_paths.in_set(BezierPathSystems::Build))
         .add_systems(Settle, build_paths.in_set(SettleSystems::Build))
         .add_observer(release_path);
+    for (schedule, name) in
+        [(FixedPreUpdate.intern(), "Build on ticks"), (PostUpdate.intern(), "Build on frames")]
+    {
+        let build = run_in_place(app, name, build_paths)
+            .run_if(|edited: Query<(), Changed<Spline>>| !edited.is_empty());
+        app.add_systems(schedule, build.in_set(BezierPathSystems::Build));
+    }
 }
 
 /// The spline that the entity's path was built from. It stays empty until the first edit, so a

@@ -3,8 +3,16 @@
 use bevy::{
     app::AnimationSystems,
     asset::AssetEventSystems,
-    ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
+    ecs::{
+        schedule::{ScheduleConfigs, ScheduleLabel, SingleThreadedExecutor},
+        system::ScheduleSystem,
+    },
     prelude::*,
+};
+
+use crate::{
+    path::BezierPath,
+    spline::{KnotGrid, Spline},
 };
 
 /// The longest chain of things riding on things that is resolved within one frame.
@@ -67,7 +75,35 @@ pub(crate) fn plugin(app: &mut App) {
                 .before(TransformSystems::Propagate)
                 .before(AssetEventSystems),
         )
-        .add_systems(PostUpdate, settle.in_set(Set::Settle));
+        .add_systems(
+            PostUpdate,
+            settle
+                .run_if(
+                    any_with_component::<BezierPath>
+                        .or_else(any_with_component::<Spline>)
+                        .or_else(any_with_component::<KnotGrid>),
+                )
+                .in_set(Set::Settle),
+        );
+}
+
+/// Makes one system of several, which runs them and applies their commands on the calling thread.
+///
+/// Bevy's usual executor wakes a thread for each system, and for the commands after each, even if
+/// its run condition has just skipped it. With little to do, that costs more than the work.
+pub(crate) fn run_in_place<M>(
+    app: &mut App,
+    name: &'static str,
+    systems: impl IntoScheduleConfigs<ScheduleSystem, M>,
+) -> ScheduleConfigs<ScheduleSystem> {
+    #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+    struct InPlace(&'static str);
+
+    let label = InPlace(name).intern();
+    let mut schedule = Schedule::new(label);
+    schedule.set_executor(SingleThreadedExecutor::new()).add_systems(systems);
+    app.add_schedule(schedule);
+    (move |world: &mut World| world.run_schedule(label)).into_configs()
 }
 
 fn settle(world: &mut World) {
