@@ -1,11 +1,12 @@
 //! [`BezierPath`]: a chain of segments that is queried by distance.
 
+mod bends;
 mod closest;
 mod convert;
+mod corners;
 mod edit;
 mod frames;
 mod lazy;
-
 mod sample;
 mod table;
 
@@ -18,8 +19,10 @@ use bevy::{
 use thiserror::Error;
 
 use crate::{length::LengthMethod, segment::Segment};
+pub(crate) use bends::{Bend, Bends};
 use closest::BoundsTree;
 pub use closest::PathPoint;
+pub(crate) use corners::Corner;
 pub(crate) use edit::PathKnot;
 use frames::Frames;
 pub use frames::PathFrame;
@@ -67,6 +70,8 @@ pub struct BezierPath {
     table: Lazy<Table>,
     frames: Lazy<Frames>,
     bounds_tree: Lazy<BoundsTree>,
+    corners: Lazy<Vec<Corner>>,
+    bends: Lazy<Vec<Bends>>,
 }
 
 /// Marks a path that is only the last good shape of knots that have since become invalid.
@@ -148,6 +153,7 @@ impl BezierPath {
             self.closed = false;
             self.knots.push(PathKnot { segment: self.segments.len(), ..self.knots[0] });
             self.frames.invalidate();
+            self.corners.invalidate();
         }
         self
     }

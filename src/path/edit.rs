@@ -32,6 +32,8 @@ impl BezierPath {
             table: default(),
             frames: default(),
             bounds_tree: default(),
+            corners: default(),
+            bends: default(),
         }
     }
 
@@ -86,6 +88,7 @@ impl BezierPath {
     pub(crate) fn set_closed(&mut self, closed: bool) -> bool {
         let changed = core::mem::replace(&mut self.closed, closed) != closed;
         if changed {
+            self.corners.invalidate();
             self.frames.invalidate();
         }
         changed
@@ -105,6 +108,8 @@ impl BezierPath {
         self.table.invalidate().note_edit(segment);
         self.frames.invalidate();
         self.bounds_tree.invalidate();
+        self.corners.invalidate();
+        self.bends.invalidate();
     }
 }
 
