@@ -16,6 +16,7 @@ mod space;
 mod sync;
 mod systems;
 mod wake;
+mod wide;
 
 use bevy::prelude::*;
 

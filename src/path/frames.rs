@@ -5,7 +5,10 @@ use core::f32::consts::{PI, TAU};
 use bevy::prelude::*;
 
 use super::{BezierPath, Location};
-use crate::segment::Segment;
+use crate::{
+    segment::Segment,
+    wide::{Wide3, each, lanes},
+};
 
 /// The frame is carried along each segment in this many steps.
 const STEPS: usize = 8;
@@ -52,16 +55,10 @@ impl BezierPath {
     }
 
     pub(crate) fn frame_at_location(&self, Location { segment: index, t }: Location) -> PathFrame {
-        let (segment, track) = (&self.segments[index], &self.frames().tracks[index]);
-        let steps = t * STEPS as f32;
-        let step = (steps as usize).min(STEPS - 1);
-        let from = step as f32 / STEPS as f32;
-        let start = Axes { forward: segment.tangent(from).to_vec3a(), up: track.ups[step] };
+        let segment = &self.segments[index];
+        let Carry { start, chord, angle } = self.frames().tracks[index].carry_to(t);
         let forward = segment.tangent(t);
-        let mut axes = start.carried(mean_velocity(segment, from, t), forward.to_vec3a());
-
-        let share = track.distances[step].lerp(track.distances[step + 1], steps - step as f32);
-        let angle = track.twist.position(share);
+        let mut axes = start.carried(chord, forward.to_vec3a());
         if angle != 0.0 {
             let (sine, cosine) = ops::sin_cos(angle);
             axes.up = axes.up * cosine + axes.forward.cross(axes.up) * sine;
@@ -73,11 +70,46 @@ impl BezierPath {
         }
     }
 
+    /// The frames' up directions at up to four places, where the paths run along `velocities`.
+    /// They are those of [`Self::frame_at`], apart from rounding.
+    #[inline(always)]
+    pub(crate) fn ups_at<const N: usize>(
+        paths: [&Self; N],
+        locations: [Location; N],
+        velocities: [Vec3A; N],
+    ) -> [Vec3A; N] {
+        let carries: [Carry; N] = each(|lane| {
+            paths[lane].frames().tracks[locations[lane].segment].carry_to(locations[lane].t)
+        });
+        let gather = |part: fn(&Carry) -> Vec3A| Wide3::new::<N>(each(|lane| part(&carries[lane])));
+        let forward = Wide3::new(velocities).normalize();
+
+        // This is `Axes::carried`, less its special cases.
+        let chord = gather(|carry| carry.chord);
+        let across_chord = chord * (Vec4::splat(2.0) / chord.dot(chord));
+        let reflect = |vector: Wide3| vector - across_chord * vector.dot(chord);
+        let second = forward - reflect(gather(|carry| carry.start.forward));
+        let up = reflect(gather(|carry| carry.start.up));
+        let second_squared = second.dot(second);
+        let up = up - second * (up.dot(second) * 2.0 / second_squared);
+
+        let (sine, cosine) = crate::wide::sin_cos(lanes::<N>(each(|lane| carries[lane].angle)));
+        let mut ups: [Vec3A; N] = (up * cosine + forward.cross(up) * sine).split();
+        let ordinary = second_squared.cmpgt(Vec4::splat(1e-2));
+        if !ordinary.all() {
+            for lane in (0..N).filter(|lane| !ordinary.test(*lane)) {
+                ups[lane] = paths[lane].frame_at_location(locations[lane]).up.to_vec3a();
+            }
+        }
+        ups
+    }
+
     /// Whether z is the same all along the path.
     pub(crate) fn is_flat(&self) -> bool {
         self.frames().flat
     }
 
+    #[inline]
     fn frames(&self) -> &Frames {
         self.frames.get(|frames| frames.rebuild(self))
     }
@@ -93,8 +125,10 @@ pub(super) struct Frames {
 /// The frame along one segment.
 #[derive(Clone)]
 struct Track {
-    /// The untwisted up direction at the start of each step.
-    ups: [Vec3A; STEPS],
+    /// The untwisted frame at the start of each step.
+    starts: [Axes; STEPS],
+    /// The segment's polynomial, less its constant term.
+    terms: [Vec3A; 3],
     /// The share of the segment's length at each step's ends.
     distances: [f32; STEPS + 1],
     length: f32,
@@ -102,6 +136,16 @@ struct Track {
     rolls: [f32; 2],
     /// The angle to turn by, against the share of the segment's length.
     twist: CubicSegment<f32>,
+}
+
+/// How to get the frame at a place from the sample before it.
+#[derive(Clone, Copy)]
+struct Carry {
+    start: Axes,
+    /// The direction from the sample to the place.
+    chord: Vec3A,
+    /// The twist at the place.
+    angle: f32,
 }
 
 impl Frames {
@@ -179,8 +223,10 @@ impl Frames {
 impl Track {
     /// Carries `axes` round the corner before `segment`, if there is one, and along it.
     fn carry(axes: &mut Axes, segment: &Segment) -> Self {
+        let [_, terms @ ..] = segment.polynomial().coeff;
         let mut track = Self {
-            ups: [axes.up; STEPS],
+            starts: [*axes; STEPS],
+            terms,
             distances: [0.0; STEPS + 1],
             length: 0.0,
             rolls: [0.0; 2],
@@ -192,8 +238,8 @@ impl Track {
         *axes = axes.carried(axes.forward, segment.tangent(0.0).to_vec3a());
         for step in 0..STEPS {
             let (from, to) = (step as f32 / STEPS as f32, (step + 1) as f32 / STEPS as f32);
-            let velocity = mean_velocity(segment, from, to);
-            track.ups[step] = axes.up;
+            let velocity = track.mean_velocity(from, to);
+            track.starts[step] = *axes;
             track.length += velocity.length() / STEPS as f32;
             track.distances[step + 1] = track.length;
             *axes = axes.carried(velocity, segment.tangent(to).to_vec3a());
@@ -202,12 +248,26 @@ impl Track {
             track.distances.map(|distance| distance / track.length.max(f32::MIN_POSITIVE));
         track
     }
-}
 
-/// The chord's direction, free of the rounding in a difference of nearby positions.
-fn mean_velocity(segment: &Segment, from: f32, to: f32) -> Vec3A {
-    let [_, b, c, d] = segment.polynomial().coeff;
-    b + c * (from + to) + d * (from * from + from * to + to * to)
+    #[inline(always)]
+    fn carry_to(&self, t: f32) -> Carry {
+        let steps = t * STEPS as f32;
+        let step = (steps as u8).min(STEPS as u8 - 1);
+        let (from, index) = (f32::from(step), usize::from(step));
+        let share = self.distances[index].lerp(self.distances[index + 1], steps - from);
+        Carry {
+            start: self.starts[index],
+            chord: self.mean_velocity(from / STEPS as f32, t),
+            angle: self.twist.position(share),
+        }
+    }
+
+    /// The chord's direction, free of the rounding in a difference of nearby positions.
+    #[inline(always)]
+    fn mean_velocity(&self, from: f32, to: f32) -> Vec3A {
+        let [b, c, d] = self.terms;
+        b + c * (from + to) + d * (from * from + from * to + to * to)
+    }
 }
 
 /// Two perpendicular unit vectors.
