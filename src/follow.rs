@@ -12,25 +12,19 @@
 //! | Edits of the path | [`OnPathEdit`] |
 //! | Physics | [`FixedTimestep`], [`WorldVelocity`] |
 
-mod advance;
-mod crossings;
-mod cruise;
-mod drive;
+// These files hold the components and events that a game uses. The machinery is all in `motion`,
+// which starts with the story of one frame.
 mod events;
 mod follower;
-mod journey;
+mod motion;
 mod on_edit;
 mod place;
 mod playback;
 mod pose;
 mod speed;
-mod step;
-mod track;
 
 use bevy::prelude::*;
 
-use crate::systems::{BezierPathSystems, Settle, SettleSystems};
-use advance::advance;
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
@@ -40,8 +34,6 @@ pub use place::{PathMarkers, PathPlace};
 pub use playback::{NextPath, Playback};
 pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
-use step::{EveryFrame, FixedStep, Settling};
-use track::{Survey, survey};
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<Follows>()
@@ -60,29 +52,6 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<WorldVelocity>()
         .register_type::<ReportKnots>()
         .register_type::<PathMarkers>()
-        .register_type::<OnPathEdit>()
-        .init_resource::<Survey>()
-        // Piped systems run as one task, which saves waking a thread between them.
-        .add_systems(
-            FixedPreUpdate,
-            survey
-                .pipe(advance::<FixedStep>)
-                .run_if(any_with_component::<FixedTimestep>)
-                .in_set(BezierPathSystems::Follow),
-        )
-        .add_systems(
-            PostUpdate,
-            survey
-                .pipe(advance::<EveryFrame>)
-                .run_if(any_with_component::<PathFollower>)
-                .in_set(BezierPathSystems::Follow),
-        )
-        .add_systems(
-            Settle,
-            (survey, advance::<Settling>.run_if(|survey: Res<Survey>| survey.found_change()))
-                .chain()
-                .in_set(SettleSystems::Follow),
-        )
-        .add_observer(advance::halt)
-        .add_observer(cruise::leave_convoy);
+        .register_type::<OnPathEdit>();
+    motion::plugin(app);
 }

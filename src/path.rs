@@ -27,7 +27,7 @@ pub(crate) use edit::PathKnot;
 use frames::Frames;
 pub use frames::PathFrame;
 use lazy::Lazy;
-pub(crate) use table::{Found, Table};
+pub(crate) use table::{BlockView, Found, Table};
 
 /// Squares of distances must fit in an `f32`.
 pub(crate) const MAX_COORDINATE: f32 = 1e15;

@@ -12,17 +12,22 @@ use bevy::{
     prelude::*,
 };
 
-/// For each component that a system waits on, a function that marks it as changed.
+/// What is done to an entity when it is enabled.
 #[derive(Resource, Default)]
-struct Watched(Vec<fn(&mut DeferredWorld, Entity)>);
+struct Reactions(Vec<fn(&mut DeferredWorld, Entity)>);
 
 /// Marks `C` as changed whenever its entity is enabled.
 pub(crate) fn change_on_enable<C: Component<Mutability = Mutable>>(app: &mut App) {
-    app.world_mut().get_resource_or_init::<Watched>().0.push(|world, entity| {
+    on_enable(app, |world, entity| {
         if let Some(mut component) = world.get_mut::<C>(entity) {
             component.set_changed();
         }
     });
+}
+
+/// Calls `react` on each entity that is enabled.
+pub(crate) fn on_enable(app: &mut App, react: fn(&mut DeferredWorld, Entity)) {
+    app.world_mut().resource_mut::<Reactions>().0.push(react);
 }
 
 /// Waits for the other plugins, which may register disabling components of their own.
@@ -31,16 +36,16 @@ pub(crate) fn finish(app: &mut App) {
     let disabling: Vec<_> = world.resource::<DefaultQueryFilters>().disabling_ids().collect();
     let usual = world.register_component::<Disabled>();
     for component in disabling.into_iter().filter(|component| *component != usual) {
-        world.spawn(Observer::new(mark_changed::<()>).with_component(component));
+        world.spawn(Observer::new(react::<()>).with_component(component));
     }
 }
 
 pub(crate) fn plugin(app: &mut App) {
-    app.init_resource::<Watched>().add_observer(mark_changed::<Disabled>);
+    app.init_resource::<Reactions>().add_observer(react::<Disabled>);
 }
 
-fn mark_changed<B: Bundle>(enabled: On<Remove, B>, mut world: DeferredWorld) {
-    for index in 0..world.resource::<Watched>().0.len() {
-        world.resource::<Watched>().0[index](&mut world, enabled.entity);
+fn react<B: Bundle>(enabled: On<Remove, B>, mut world: DeferredWorld) {
+    for index in 0..world.resource::<Reactions>().0.len() {
+        world.resource::<Reactions>().0[index](&mut world, enabled.entity);
     }
 }

@@ -1,12 +1,14 @@
 //! What followers report to observers.
 //!
-//! Each event targets the follower. They fire once for each crossing, in the order of travel.
+//! Each event targets the follower. They fire once for each crossing, in the order of time.
+//! While an event's observers run, the follower is where the event happened. The rest of its frame
+//! follows from whatever they change.
 
 use std::borrow::Cow;
 
 use bevy::prelude::*;
 
-use super::{Follows, NextPath, TravelDirection};
+use super::TravelDirection;
 
 /// Makes a follower trigger [`KnotPassed`].
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
@@ -14,7 +16,7 @@ use super::{Follows, NextPath, TravelDirection};
 pub struct ReportKnots;
 
 /// A follower has stopped at its last end.
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct PathFinished {
     /// The follower.
@@ -23,10 +25,12 @@ pub struct PathFinished {
     pub path: Entity,
     /// The way that it was going.
     pub direction: TravelDirection,
+    /// Where on the path it happened.
+    pub distance: f32,
 }
 
 /// A looping follower has reached the end, and will start again from the other.
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct PathLapped {
     /// The follower.
@@ -35,12 +39,16 @@ pub struct PathLapped {
     pub path: Entity,
     /// The way that it was going.
     pub direction: TravelDirection,
+    /// Where on the path it happened.
+    pub distance: f32,
     /// Its [count of laps and bounces](super::PathFollower::laps), this one included.
     pub laps: u32,
+    /// Its [net count of laps](super::PathFollower::net_laps), this one included.
+    pub net_laps: i32,
 }
 
 /// A ping-pong follower has reached an end, and will turn round.
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct PathBounced {
     /// The follower.
@@ -49,12 +57,14 @@ pub struct PathBounced {
     pub path: Entity,
     /// The way that it was going.
     pub direction: TravelDirection,
+    /// Where on the path it happened.
+    pub distance: f32,
     /// Its [count of laps and bounces](super::PathFollower::laps), this one included.
     pub laps: u32,
 }
 
-/// A follower has continued onto its [`NextPath`].
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+/// A follower has continued onto its [`NextPath`](super::NextPath).
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct PathSwitched {
     /// The follower.
@@ -63,10 +73,12 @@ pub struct PathSwitched {
     pub path: Entity,
     /// The path that it has left.
     pub previous: Entity,
+    /// Where it has entered the new path.
+    pub distance: f32,
 }
 
 /// A follower with [`ReportKnots`] has reached a knot. The one that it starts on does not count.
-#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct KnotPassed {
     /// The follower.
@@ -75,12 +87,17 @@ pub struct KnotPassed {
     pub path: Entity,
     /// The way that it was going.
     pub direction: TravelDirection,
+    /// Where on the path it happened.
+    pub distance: f32,
     /// The knot's index in the spline.
     pub knot: usize,
 }
 
 /// A follower has reached one of its path's [`PathMarkers`](super::PathMarkers).
-#[derive(EntityEvent, Clone, Debug, PartialEq, Eq, Reflect)]
+///
+/// A marker that an edit carries past the follower counts too. The direction is then the one in
+/// which the follower moved relative to the marker. The same goes for [`KnotPassed`].
+#[derive(EntityEvent, Clone, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct MarkerPassed {
     /// The follower.
@@ -89,57 +106,16 @@ pub struct MarkerPassed {
     pub path: Entity,
     /// The way that it was going.
     pub direction: TravelDirection,
+    /// Where on the path it happened.
+    pub distance: f32,
     /// The marker's name.
     pub name: Cow<'static, str>,
 }
 
-/// Something that happened to a follower, noted during the parallel step and triggered after it.
-pub(super) struct Notice {
-    pub(super) entity: Entity,
-    pub(super) path: Entity,
-    pub(super) direction: TravelDirection,
-    pub(super) distance: f32,
-    pub(super) kind: NoticeKind,
-}
-
-pub(super) enum NoticeKind {
-    Finished,
-    Lapped { laps: u32 },
-    Bounced { laps: u32 },
-    Switched { previous: Entity },
-    UsedOwnNextPath,
-    Knot(usize),
-    Marker(Cow<'static, str>),
-}
-
-impl Notice {
-    pub(super) fn queue(self, commands: &mut Commands) {
-        let Self { entity, path, direction, kind, .. } = self;
-        commands.queue(move |world: &mut World| {
-            // An observer of an earlier event may have despawned the follower.
-            let Ok(mut follower) = world.get_entity_mut(entity) else {
-                return;
-            };
-            match kind {
-                NoticeKind::Finished => world.trigger(PathFinished { entity, path, direction }),
-                NoticeKind::Lapped { laps } => {
-                    world.trigger(PathLapped { entity, path, direction, laps })
-                }
-                NoticeKind::Bounced { laps } => {
-                    world.trigger(PathBounced { entity, path, direction, laps })
-                }
-                NoticeKind::Switched { previous } => {
-                    follower.insert(Follows(path));
-                    world.trigger(PathSwitched { entity, path, previous });
-                }
-                NoticeKind::UsedOwnNextPath => _ = follower.remove::<NextPath>(),
-                NoticeKind::Knot(knot) => {
-                    world.trigger(KnotPassed { entity, path, direction, knot })
-                }
-                NoticeKind::Marker(name) => {
-                    world.trigger(MarkerPassed { entity, path, direction, name })
-                }
-            }
-        });
-    }
-}
+// A distance is never NaN.
+impl Eq for PathFinished {}
+impl Eq for PathLapped {}
+impl Eq for PathBounced {}
+impl Eq for PathSwitched {}
+impl Eq for KnotPassed {}
+impl Eq for MarkerPassed {}

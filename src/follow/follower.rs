@@ -2,7 +2,7 @@
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
-use super::track::Track;
+use super::motion::{ClearStretch, LastStep, Track};
 
 /// Puts this entity on the path of another. To change paths, insert a new one.
 ///
@@ -23,6 +23,8 @@ pub struct Follows(#[entities] pub Entity);
 pub struct Followers(EntityHashSet);
 
 /// Moves a follower in [`FixedPreUpdate`] by the fixed timestep, as a physics platform needs.
+///
+/// Between ticks, a `Transform` that the game has written, to interpolate it, is left alone.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 pub struct FixedTimestep;
@@ -65,39 +67,57 @@ impl TravelDirection {
 /// and resumes when it can.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
-#[require(Transform)]
+#[require(Transform, ClearStretch, LastStep)]
+// This is the one owner of a follower's progress, so a copy of it puts the follower back as it was.
 pub struct PathFollower {
-    /// In `f32`, small steps would be lost far along a path.
+    /// In `f32`, small steps would be lost far along a path. It is past the end only if a loop has
+    /// shrunk behind it since its last step.
     pub(super) distance: f64,
     pub(super) speed: f32,
-    pub(super) velocity: f32,
+    pub(super) velocity: f64,
+    /// The path that `distance` was measured on. If [`Follows`] names another, it has been swapped.
+    #[entities]
+    #[reflect(default)]
+    pub(super) path: Option<Entity>,
+    /// That path's length at the time. No path has a length of zero, so that means it has had none.
     pub(super) path_length: f32,
     pub(super) laps: u32,
-    /// The [`Track::revision`] that it was last placed on, or zero.
-    #[reflect(ignore)]
-    pub(super) seen: u32,
-    /// The revision on which it took the quick route in the last frame, or zero.
-    #[reflect(ignore)]
-    pub(super) cruising_on: u32,
+    #[reflect(default)]
+    pub(super) net_laps: i32,
     pub(super) stage: Stage,
     pub(super) seek: Option<Seek>,
     /// Where a positive speed takes it. Kept apart from the speed's sign, so that setting the
     /// speed every frame does not undo a bounce.
     pub(super) sense: TravelDirection,
+    /// The way that it is moving, or last moved.
     pub(super) facing: TravelDirection,
     pub(super) paused: bool,
-    #[reflect(ignore)]
-    pub(super) warned: bool,
+    /// In a range that spans a loop's seam, whether it is in the part after the seam.
+    #[reflect(default)]
+    pub(super) past_seam: bool,
 }
 
+/// Where a follower is in its pass from one end to the other.
+///
+/// | From | To | When |
+/// | --- | --- | --- |
+/// | Any | `Placed` | It seeks, or is given another path |
+/// | `Placed` | `Underway`, `Timed` | It moves |
+/// | `Underway`, `Timed` | `Waiting` | It laps or bounces, and its playback has a wait |
+/// | `Waiting` | `Underway` | The wait is over, or it is turned round |
+/// | `Placed`, `Underway`, `Timed` | `Finished` | It reaches an end with nothing beyond |
+/// | `Finished` | `Underway`, `Timed` | It is turned round, or that is no longer its last end |
 #[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
 pub(super) enum Stage {
-    /// Put where it is, and not moved since.
+    /// Put where it is, and not moved since. If that is an end, it has no pass to count.
     #[default]
     Placed,
     Underway,
-    /// At the end that it faces, for this many more seconds.
-    Waiting(f32),
+    /// Underway by a [`TravelTime`](super::TravelTime), with this share of the time gone. An easing
+    /// can pass one place several times, so the distance alone does not tell.
+    Timed(f64),
+    /// At the end that it faces, for this many more seconds. Its lap or bounce has been counted.
+    Waiting(f64),
     Finished,
 }
 
@@ -107,6 +127,8 @@ pub(super) enum Seek {
     Distance(f32),
     Fraction(f32),
     Nearest,
+    /// To the end from which a pass in this direction starts.
+    StartOfPass(TravelDirection),
 }
 
 impl PathFollower {
@@ -145,7 +167,8 @@ impl PathFollower {
 
     /// The distance from the start of the path, between zero and its length.
     pub fn distance(&self) -> f32 {
-        self.distance as f32
+        let distance = self.distance as f32;
+        if self.seek.is_some() { distance } else { distance.min(self.path_length) }
     }
 
     /// The distance as a share of the path's length, or zero before the path is known.
@@ -167,14 +190,14 @@ impl PathFollower {
     /// backward, and zero while it is paused, waiting or finished. For a vector, see
     /// [`WorldVelocity`](super::WorldVelocity).
     pub fn velocity(&self) -> f32 {
-        if self.paused { 0.0 } else { self.velocity }
+        if self.paused { 0.0 } else { (self.velocity as f32).clamp(f32::MIN, f32::MAX) }
     }
 
     /// Sets the velocity that an [`Acceleration`](super::Acceleration) carries on from, for a
     /// flying start or a crash. A value that is not finite is ignored.
     pub fn set_velocity(&mut self, velocity: f32) {
         if velocity.is_finite() {
-            self.velocity = velocity;
+            self.velocity = velocity.into();
         }
     }
 
@@ -183,9 +206,33 @@ impl PathFollower {
         self.facing
     }
 
-    /// How many times it has lapped or bounced on this path.
+    /// Sends it this way, whichever way it was going. A negative speed becomes positive.
+    pub fn set_direction(&mut self, direction: TravelDirection) {
+        (self.speed, self.sense) = (self.speed.abs(), direction);
+        if self.speed == 0.0
+            && self.velocity == 0.0
+            && matches!(self.stage, Stage::Placed | Stage::Underway)
+        {
+            self.facing = direction;
+        }
+    }
+
+    /// How many times it has lapped or bounced on this path, in either direction.
     pub fn laps(&self) -> u32 {
         self.laps
+    }
+
+    /// How many times it has looped going forward on this path, less the times going backward.
+    ///
+    /// Rocking to and fro over the line adds nothing, so on a closed path `net_laps` plus
+    /// [`Self::fraction`] is its place in a race.
+    pub fn net_laps(&self) -> i32 {
+        self.net_laps
+    }
+
+    /// Whether it is resting at an end, for its [`Playback`](super::Playback)'s wait.
+    pub fn is_waiting(&self) -> bool {
+        matches!(self.stage, Stage::Waiting(_))
     }
 
     /// Whether it has stopped at its last end. It moves on if it is reversed or the path grows.
@@ -208,16 +255,17 @@ impl PathFollower {
         self.paused = false;
     }
 
-    /// Turns it round.
+    /// Turns it round. That ends a wait.
     pub fn reverse(&mut self) {
         self.sense = self.sense.opposite();
-        if matches!(self.stage, Stage::Waiting(_)) {
+        if self.is_waiting() {
             self.stage = Stage::Underway;
         }
     }
 
     /// Jumps to a distance. The jump takes the place of this frame's movement, and triggers no
-    /// events. NaN is ignored.
+    /// events. In an observer of the follower's own event, it goes on from there for the rest of the
+    /// frame. NaN is ignored.
     pub fn seek(&mut self, distance: f32) {
         if !distance.is_nan() {
             self.distance = distance.into();
@@ -239,7 +287,13 @@ impl PathFollower {
 
     /// Goes back to the start, at rest, with no laps counted and any reversal undone.
     pub fn restart(&mut self) {
-        (self.laps, self.velocity, self.sense) = (0, 0.0, TravelDirection::Forward);
-        self.seek_fraction(if self.speed < 0.0 { 1.0 } else { 0.0 });
+        (self.laps, self.net_laps) = (0, 0);
+        (self.velocity, self.sense) = (0.0, TravelDirection::Forward);
+        self.seek = Some(Seek::StartOfPass(TravelDirection::of(self.speed.into())));
+    }
+
+    /// Whether it has ever been on a path.
+    pub(super) fn has_started(&self) -> bool {
+        self.path_length > 0.0
     }
 }

@@ -25,7 +25,7 @@ impl PathPlace {
         path.confine(self.unconfined_distance_on(path))
     }
 
-    pub(super) fn unconfined_distance_on(self, path: &BezierPath) -> f32 {
+    fn unconfined_distance_on(self, path: &BezierPath) -> f32 {
         match self {
             Self::Distance(distance) => distance,
             Self::Fraction(fraction) => fraction * path.length(),

@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{PathPlace, track::Track};
+use super::{PathPlace, motion::Untracked};
 
 /// What a follower does when it reaches an end, and where its ends are.
 ///
@@ -16,7 +16,8 @@ use super::{PathPlace, track::Track};
 ///     .between(PathPlace::Knot(1), PathPlace::Knot(4))
 ///     .with_passes(4)
 ///     .with_wait(1.0);
-/// assert_ne!(patrol, Playback::ping_pong());
+/// assert!(patrol.is_ping_pong());
+/// assert_eq!((patrol.passes(), patrol.wait()), (Some(4), 1.0));
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
@@ -73,12 +74,40 @@ impl Playback {
         self
     }
 
-    /// Keeps to the stretch between two places, given in either order. On a closed path it is the
-    /// stretch that does not cross the seam.
+    /// Keeps to the stretch between two places, given in either order.
+    ///
+    /// On a closed path, places carry on past the seam: fractions 0.8 and 1.1 span it, and 0.2 and
+    /// 1.2 are one lap, which is the most. A follower that starts or seeks outside the stretch is put
+    /// at its nearer end; one that is already underway travels there.
     #[must_use]
     pub const fn between(mut self, from: PathPlace, to: PathPlace) -> Self {
         self.ends = [from, to];
         self
+    }
+
+    /// Whether it [starts again](Self::looping) from the other end.
+    pub const fn is_looping(&self) -> bool {
+        matches!(self.at_end, AtEnd::Loop)
+    }
+
+    /// Whether it [turns round](Self::ping_pong) at each end.
+    pub const fn is_ping_pong(&self) -> bool {
+        matches!(self.at_end, AtEnd::Bounce)
+    }
+
+    /// The number of [passes](Self::with_passes) that was set, if any.
+    pub const fn passes(&self) -> Option<u32> {
+        self.passes
+    }
+
+    /// The [wait](Self::with_wait) at each end, in seconds.
+    pub const fn wait(&self) -> f32 {
+        self.wait
+    }
+
+    /// The two places that it keeps [between](Self::between), as they were given.
+    pub const fn ends(&self) -> [PathPlace; 2] {
+        self.ends
     }
 }
 
@@ -94,9 +123,7 @@ pub struct NextPath(#[entities] pub Entity);
 
 /// A follower must be able to enter the path before it has any [`Followers`](super::Followers).
 fn start_tracking(mut world: DeferredWorld, context: HookContext) {
-    if let Some(&NextPath(path)) = world.get(context.entity)
-        && let Ok(mut path) = world.commands().get_entity(path)
-    {
-        path.try_insert_if_new(Track::default());
+    if let Some(&NextPath(path)) = world.get(context.entity) {
+        Untracked::add(&mut world, path);
     }
 }

@@ -6,7 +6,8 @@ use super::PathFollower;
 
 /// Makes a follower's [speed](PathFollower::speed) a target that it works towards, from rest.
 ///
-/// It also brakes ahead of the slow places of a [`SpeedProfile`] or a [`CornerLimit`].
+/// It also brakes ahead of the slow places of a [`SpeedProfile`] or a [`CornerLimit`], on this path
+/// or the next ones.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -62,7 +63,11 @@ pub(super) struct SpeedKey {
 
 impl SpeedProfile {
     /// A profile from `(fraction of the length, factor)` keys in any order, linear between them.
-    /// A factor of zero or less brings the follower to a halt. Keys that are not finite are left out.
+    /// Keys that are not finite are left out.
+    ///
+    /// A factor of zero or less brings the follower to a halt there, unless that is one of its ends.
+    /// A linear factor would take for ever to reach or leave zero, so the fifth of a ramp that is
+    /// nearest to zero is taken at constant acceleration.
     pub fn new(keys: impl IntoIterator<Item = (f32, f32)>) -> Self {
         let mut keys: Vec<_> = (keys.into_iter())
             .filter(|(fraction, factor)| fraction.is_finite() && factor.is_finite())
@@ -88,7 +93,7 @@ impl SpeedProfile {
 
 /// Slows a follower in bends, so that speed² × curvature stays within a limit.
 ///
-/// A corner knot has no curvature to measure, and does not slow it.
+/// A corner counts as a short bend, which is the tighter the sharper the corner is.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -116,7 +121,7 @@ pub struct TravelTime {
     pub seconds: f32,
     /// How the share of the distance follows the share of the time.
     pub ease: EaseFunction,
-    /// The share of the time gone, or `None` if it has to be found from the distance.
+    /// Only a world saved by version 0.1 has one. The follower takes it over in its first step.
     pub(super) phase: Option<f64>,
 }
 
@@ -131,28 +136,5 @@ impl TravelTime {
     pub const fn with_ease(mut self, ease: EaseFunction) -> Self {
         self.ease = ease;
         self
-    }
-
-    pub(super) fn share_at(&self, phase: f64) -> f64 {
-        let share = self.ease.sample_clamped(phase as f32);
-        if share.is_nan() { phase } else { share.clamp(0.0, 1.0).into() }
-    }
-
-    /// The first phase at which the easing reaches `share`.
-    pub(super) fn phase_at(&self, share: f64) -> f64 {
-        const SCAN: u32 = 64;
-        if share <= 0.0 || share >= 1.0 {
-            return share.clamp(0.0, 1.0);
-        }
-        let step = f64::from(SCAN).recip();
-        let reached = |phase: f64| self.share_at(phase) >= share;
-        let mut high =
-            (1..SCAN).map(|i| f64::from(i) * step).find(|phase| reached(*phase)).unwrap_or(1.0);
-        let mut low = high - step;
-        for _ in 0..24 {
-            let middle = low.midpoint(high);
-            *(if reached(middle) { &mut high } else { &mut low }) = middle;
-        }
-        high
     }
 }

@@ -10,7 +10,7 @@ mod pieces;
 use bevy::prelude::*;
 
 use super::Location;
-use crate::{length::gauss_legendre_rule, segment::Segment};
+use crate::{length::gauss_legendre_rule, segment::Segment, wide::each};
 use block::Block;
 use locator::{Located, Locator, LocatorView};
 use pieces::{Piece, Polynomial};
@@ -53,6 +53,13 @@ impl Found<'_> {
         self.curve.position(self.parameter)
     }
 
+    /// The velocity against the parameter. `None` where it all but vanishes, at a cusp or a
+    /// zero-length handle, so that its direction would be lost in rounding.
+    #[inline(always)]
+    pub(crate) fn velocity(&self) -> Option<Vec3A> {
+        self.curve.velocity(self.parameter)
+    }
+
     #[inline(always)]
     pub(crate) fn location(&self) -> Location {
         Location {
@@ -64,7 +71,7 @@ impl Found<'_> {
 
 /// What a query reads of a [`Block`], as slices that a loop can keep in registers.
 #[derive(Clone, Copy)]
-struct BlockView<'a> {
+pub(crate) struct BlockView<'a> {
     locator: LocatorView<'a>,
     pieces: &'a [Piece],
     curves: &'a [Polynomial],
@@ -85,6 +92,19 @@ impl<'a> BlockView<'a> {
             parameter: piece.parameter(within),
             segment: piece.segment as usize,
         }
+    }
+
+    /// [`Table::find`] in four tables at once, with the same results to the bit.
+    #[inline(always)]
+    pub(crate) fn find_four(blocks: [&Self; 4], distances: [f32; 4]) -> [Found<'a>; 4] {
+        let (indices, within) =
+            LocatorView::find_four(each(|lane| blocks[lane].locator), distances);
+        let pieces = each(|lane| &blocks[lane].pieces[indices[lane]]);
+        let parameters = Piece::parameters(pieces, within);
+        each(|lane| {
+            let segment = pieces[lane].segment as usize;
+            Found { curve: &blocks[lane].curves[segment], parameter: parameters[lane], segment }
+        })
     }
 }
 
@@ -133,32 +153,29 @@ impl Table {
         Found { segment: index * BLOCK_SEGMENTS + found.segment, ..found }
     }
 
-    /// [`Self::find`] for four distances at once.
-    #[inline(always)]
-    pub(crate) fn find_four(&self, distances: [f32; 4]) -> [Found<'_>; 4] {
-        let [only] = self.blocks.as_slice() else {
-            return distances.map(|distance| self.find(distance));
-        };
-        let BlockView { locator, pieces, curves } = BlockView::of(only);
-        let [a, b, c, d] = [
-            locator.find(distances[0]),
-            locator.find(distances[1]),
-            locator.find(distances[2]),
-            locator.find(distances[3]),
-        ];
-        let pieces = [&pieces[a.index], &pieces[b.index], &pieces[c.index], &pieces[d.index]];
-        let parameters = Piece::parameters(pieces, vec4(a.within, b.within, c.within, d.within));
-        let found = |lane: usize| {
-            let segment = pieces[lane].segment as usize;
-            Found { curve: &curves[segment], parameter: parameters[lane], segment }
-        };
-        [found(0), found(1), found(2), found(3)]
+    /// The table in the form that is quickest to ask many times. `None` if it is a long one.
+    #[inline]
+    pub(crate) fn only_block(&self) -> Option<BlockView<'_>> {
+        self.blocks.first().filter(|_| self.blocks.len() == 1).map(BlockView::of)
+    }
+
+    /// The very end of the path, which [`Self::find`] cannot be asked for.
+    pub(crate) fn find_end(&self) -> Found<'_> {
+        let Address { block, index } = Address::of(self.end.segment, self.segment_count);
+        let curve = &self.blocks[block].curves[index];
+        Found { curve, parameter: 1.0 - curve.origin(), segment: self.end.segment }
     }
 
     /// The location at `distance`, which must be at least zero.
     #[inline]
     pub(crate) fn location(&self, distance: f32) -> Location {
         if distance < self.length { self.find(distance).location() } else { self.end }
+    }
+
+    /// The segment of [`Self::location`], for less work.
+    #[inline]
+    pub(crate) fn segment_at(&self, distance: f32) -> usize {
+        if distance < self.length { self.find(distance).segment } else { self.end.segment }
     }
 
     /// The distance at which a segment starts. One past the last gives the length.

@@ -105,3 +105,17 @@ fn a_reload_is_not_missed() {
     });
     assert_near(game.get::<BezierPath>(path).length(), 20.0, 1e-4);
 }
+
+#[test]
+fn followers_move_when_the_disabling_component_is_sparse() {
+    #[derive(Component)]
+    #[component(storage = "SparseSet")]
+    struct Pooled;
+
+    let mut game = Game::with(|app| app.register_disabling_component::<Pooled>());
+    let [path, follower] = game.ride(straight(100.0), PathFollower::at_speed(6.0));
+    let pooled = game.spawn((Follows(path), PathFollower::at_speed(6.0), Pooled));
+    game.frames(60);
+    assert_at(game.position(follower), Vec3::X * 6.0, 1e-4);
+    assert_eq!(game.distance(pooled), 0.0);
+}

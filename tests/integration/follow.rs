@@ -1,10 +1,17 @@
 //! Followers.
 
+mod changes;
 mod edits;
 mod ends;
 mod events;
+mod limits;
+mod observers;
 mod pose;
+mod ranges;
+mod sides;
 mod speed;
+mod timed;
+mod turns;
 
 use bevy::prelude::*;
 use bevy_bezier_path::prelude::*;
@@ -40,6 +47,13 @@ impl Game {
         game
     }
 
+    /// A listening game at this many frames a second.
+    fn listening_at(rate: u32) -> Self {
+        let mut game = Self::listening();
+        game.set_frame_seconds(1.0 / f64::from(rate));
+        game
+    }
+
     /// The events since the last call.
     fn heard(&mut self) -> Vec<String> {
         core::mem::take(&mut self.world_mut().resource_mut::<Heard>().0)
@@ -53,5 +67,12 @@ impl Game {
         self.get::<PathFollower>(entity).velocity()
     }
 }
+
+/// A line along +X whose length is exact.
+fn line(from: f32, to: f32) -> BezierPath {
+    BezierPath::from_segments([Segment::line(Vec3::X * from, Vec3::X * to)]).unwrap()
+}
+
+const RATES: [u32; 2] = [30, 144];
 
 const NOTHING: [&str; 0] = [];

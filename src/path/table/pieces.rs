@@ -69,6 +69,14 @@ impl Polynomial {
         a + (b * parameter + (c + d * parameter) * (parameter * parameter))
     }
 
+    /// The velocity at a [`Piece`]'s parameter, unless it is lost in the rounding of its terms.
+    #[inline(always)]
+    pub(super) fn velocity(&self, parameter: f32) -> Option<Vec3A> {
+        let [_, b, c, d] = self.0.coeff;
+        let velocity = b + (c + c + d * (3.0 * parameter)) * parameter;
+        ((velocity * velocity - b * b * 1e-4).element_sum() > 1e-30).then_some(velocity)
+    }
+
     #[inline]
     fn is_line(&self) -> bool {
         (self.0.coeff[2].abs() + self.0.coeff[3].abs()).cmplt(Vec3A::splat(f32::MIN_POSITIVE)).all()

@@ -1,0 +1,89 @@
+//! A follower's offset from its path, which must not jump where the path's direction does.
+
+use core::f32::consts::SQRT_2;
+
+use bevy::prelude::*;
+
+use super::pose::{Spot, tangent, up_at};
+use crate::{
+    follow::{LaneOffset, pose::Up},
+    path::{Corner, Location},
+};
+
+/// The offset starts to swing round this many times the size of its jump before a corner. On the
+/// inside of a right angle the follower then keeps half its speed.
+const SWING_PER_JUMP: f32 = SQRT_2;
+
+/// At a sharp corner the lanes' lines meet far away. The offset is stretched this much at the most.
+const MAX_MITRE: f32 = 2.0;
+
+/// The offset in the path's own space, where the path runs along `forward`.
+#[inline(always)]
+pub(super) fn offset(lane: &LaneOffset, spot: &Spot, kind: Up, forward: Vec3A, up: Vec3A) -> Vec3A {
+    let offset = lane.along(forward, up);
+    match spot.path.curve.corners() {
+        [] => offset,
+        corners => round_corners(lane, spot, kind, corners, offset),
+    }
+}
+
+impl LaneOffset {
+    #[inline(always)]
+    fn along(&self, forward: Vec3A, up: Vec3A) -> Vec3A {
+        let right = forward.cross(up);
+        // Where there is no right, the vector is zero, and so is the product.
+        right * (self.right / (right.length_squared() + f32::MIN_POSITIVE).sqrt()) + up * self.up
+    }
+}
+
+/// Each corner nearby adds a correction that cancels its jump, and fades with distance from it.
+#[inline(never)]
+fn round_corners(
+    lane: &LaneOffset,
+    spot: &Spot,
+    kind: Up,
+    corners: &[Corner],
+    mut offset: Vec3A,
+) -> Vec3A {
+    let (curve, here) = (spot.path.curve, spot.found.location());
+    let side = |location: Location| {
+        let forward = tangent(curve, location);
+        (forward, lane.along(forward, up_at(spot.path, location, forward, kind)))
+    };
+    // No jump is more than twice the offset.
+    let mut reach = 2.0 * SWING_PER_JUMP * ops::hypot(lane.right, lane.up);
+    let mut laps = 0..=0;
+    if curve.is_closed() {
+        (reach, laps) = (reach.min(curve.length() / 2.0), -1..=1);
+    }
+
+    let mut correction = Vec3A::ZERO;
+    for lap in laps {
+        let distance = spot.distance - lap as f32 * curve.length();
+        let first = corners.partition_point(|corner| corner.distance <= distance - reach);
+        for corner in
+            corners[first..].iter().take_while(|corner| corner.distance < distance + reach)
+        {
+            let ((arriving, before), (leaving, after)) =
+                (side(corner.turn.start), side(corner.turn.end));
+            if lap == 0 && corner.turn.contains(&here) {
+                offset = before;
+            }
+            let swing = (before.distance(after) * SWING_PER_JUMP).min(reach);
+            let nearness = 1.0 - (corner.distance - distance).abs() / swing;
+            if nearness > 0.0 {
+                let is_ahead = if lap == 0 { here < corner.turn.end } else { lap > 0 };
+                // At the corner itself it is where the lines of an inner lane meet, or on the arc
+                // that joins those of an outer one.
+                let (middle, outward) =
+                    (before.midpoint(after), (arriving - leaving).normalize_or_zero());
+                let stretch = ops::cos(corner.angle / 2.0).abs().recip();
+                let stretch = if middle.dot(outward) > 0.0 { stretch } else { stretch * stretch };
+                let at_corner =
+                    middle + outward * (middle.dot(outward) * (stretch.min(MAX_MITRE) - 1.0));
+                correction += (at_corner - if is_ahead { before } else { after }) * nearness;
+            }
+        }
+    }
+    offset + correction
+}

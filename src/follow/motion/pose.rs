@@ -1,0 +1,356 @@
+//! From a place on a path to a follower's transform, for up to four followers at once.
+
+use core::array;
+
+use bevy::{math::Affine3A, prelude::*};
+
+use super::{lane, track::TrackedPath};
+use crate::{
+    follow::{LaneOffset, Orientation, PathFollower, TravelDirection, WorldVelocity, pose::Up},
+    path::{BezierPath, Found, Location},
+    space,
+    wide::{Wide3, by_lane, each},
+};
+
+/// Where a follower is.
+#[derive(Clone, Copy)]
+pub(super) struct Spot<'a> {
+    pub(super) path: &'a TrackedPath<'a>,
+    /// `None` if the path's space is the parent's.
+    pub(super) to_parent: Option<&'a Affine3A>,
+    pub(super) distance: f32,
+    pub(super) found: Found<'a>,
+    /// In the path's own space.
+    pub(super) position: Vec3A,
+    pub(super) facing: TravelDirection,
+}
+
+/// In the space of the follower's parent. A part that cannot be worked out is not finite.
+#[derive(Clone, Copy)]
+pub(super) struct Pose {
+    pub(super) translation: Vec3A,
+    pub(super) rotation: Quat,
+}
+
+/// How far a follower that has a turning rate may turn.
+#[derive(Clone, Copy)]
+pub(super) enum Turning {
+    AtOnce,
+    /// For this many seconds.
+    For(f32),
+}
+
+impl<'a> Spot<'a> {
+    pub(super) fn of(
+        follower: &PathFollower,
+        path: &'a TrackedPath<'a>,
+        to_parent: Option<&'a Affine3A>,
+    ) -> Self {
+        let (table, distance) = (path.curve.table(), follower.distance().abs());
+        let found = if distance < table.length() { table.find(distance) } else { table.find_end() };
+        // The path's own query makes the ends exact.
+        let position = if table.is_inside(distance) {
+            found.position()
+        } else {
+            path.curve.position_at(distance).into()
+        };
+        Self { path, to_parent, distance, found, position, facing: follower.facing }
+    }
+
+    /// Along the path, in its own space, and of any length.
+    #[inline(always)]
+    fn forward(&self) -> Vec3A {
+        self.found.velocity().unwrap_or_else(|| tangent(self.path.curve, self.found.location()))
+    }
+
+    #[inline]
+    pub(super) fn world_velocity(&self, follower: &PathFollower) -> WorldVelocity {
+        let direction = self.path.to_world.transform_vector3a(self.forward().normalize_or_zero());
+        WorldVelocity((direction.normalize_or_zero() * follower.velocity()).into())
+    }
+}
+
+#[inline(always)]
+pub(super) fn in_parent(to_parent: Option<&Affine3A>, position: Vec3A) -> Vec3A {
+    to_parent.map_or(position, |to_parent| to_parent.transform_point3a(position))
+}
+
+#[cold]
+pub(super) fn tangent(curve: &BezierPath, Location { segment, t }: Location) -> Vec3A {
+    curve.segments()[segment].tangent(t).to_vec3a()
+}
+
+/// Moves one follower's transform to `spot`. Returns whether it has changed.
+pub(super) fn place_one(
+    transform: &mut Transform,
+    spot: Spot,
+    orientation: Option<&Orientation>,
+    lane: Option<&LaneOffset>,
+    keeps_z: bool,
+    turning: Turning,
+) -> bool {
+    let before = *transform;
+    let pose = pose_of_one(&spot, orientation, lane);
+    translate(transform, pose.translation, keeps_z);
+    if let Some(orientation) = orientation {
+        rotate(transform, pose.rotation, orientation, turning);
+    }
+    transform.translation != before.translation || transform.rotation != before.rotation
+}
+
+#[inline(always)]
+pub(super) fn translate(transform: &mut Transform, translation: Vec3A, keeps_z: bool) {
+    if translation.is_finite() {
+        (transform.translation.x, transform.translation.y) = (translation.x, translation.y);
+        if !keeps_z {
+            transform.translation.z = translation.z;
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn rotate(
+    transform: &mut Transform,
+    rotation: Quat,
+    orientation: &Orientation,
+    turning: Turning,
+) {
+    if Vec4::from(rotation).is_finite() {
+        transform.rotation = match (orientation.turning_rate, turning) {
+            (Some(rate), Turning::For(seconds)) => {
+                turned(transform.rotation, rotation, rate * seconds)
+            }
+            _ => rotation,
+        };
+    }
+}
+
+/// `from`, turned towards `to` by at most `most` radians.
+#[inline(never)]
+fn turned(from: Quat, to: Quat, most: f32) -> Quat {
+    let between = from.conjugate() * to;
+    let between = if between.w < 0.0 { -between } else { between };
+    // An arc tangent keeps small angles, which the arc cosine of `rotate_towards` would lose.
+    let angle = 2.0 * ops::atan2(between.xyz().length(), between.w);
+    match between.xyz().try_normalize() {
+        Some(_) if most == 0.0 && from.is_normalized() => from,
+        Some(axis) if angle > most && most > 0.0 => {
+            (from * Quat::from_axis_angle(axis, most)).normalize()
+        }
+        _ => to,
+    }
+}
+
+#[inline(never)]
+fn pose_of_one(spot: &Spot, orientation: Option<&Orientation>, lane: Option<&LaneOffset>) -> Pose {
+    poses(array::from_ref(spot), orientation.map(array::from_ref), lane.map(array::from_ref))[0]
+}
+
+/// Each comes out the same to the bit, whichever others it is worked out with.
+#[inline(always)]
+pub(super) fn poses<const N: usize>(
+    spots: &[Spot; N],
+    orientations: Option<&[Orientation; N]>,
+    lanes: Option<&[LaneOffset; N]>,
+) -> [Pose; N] {
+    let mut positions: [Vec3A; N] = each(
+        #[inline(always)]
+        |lane| spots[lane].position,
+    );
+    let mut rotations = [Quat::NAN; N];
+    if orientations.is_some() || lanes.is_some() {
+        let kinds: [Up; N] = each(
+            #[inline(always)]
+            |lane| match orientations {
+                Some(orientations) => orientations[lane].up,
+                None if spots[lane].path.curve.is_flat() => Up::OutOfScreen,
+                None => Up::Frame,
+            },
+        );
+        if kinds
+            .iter()
+            .any(|kind| core::mem::discriminant(kind) != core::mem::discriminant(&kinds[0]))
+        {
+            return each(
+                #[inline(always)]
+                |lane| {
+                    pose_of_one(
+                        &spots[lane],
+                        orientations.map(|all| &all[lane]),
+                        lanes.map(|all| &all[lane]),
+                    )
+                },
+            );
+        }
+        let forwards: [Vec3A; N] = each(
+            #[inline(always)]
+            |lane| spots[lane].forward(),
+        );
+        let ups = match kinds[0] {
+            Up::OutOfScreen => [Vec3A::Z; N],
+            Up::Frame => BezierPath::ups_at(
+                each(
+                    #[inline(always)]
+                    |lane| spots[lane].path.curve,
+                ),
+                each(
+                    #[inline(always)]
+                    |lane| spots[lane].found.location(),
+                ),
+                forwards,
+            ),
+            _ => each(
+                #[inline(always)]
+                |lane| {
+                    up_at(
+                        spots[lane].path,
+                        spots[lane].found.location(),
+                        forwards[lane],
+                        kinds[lane],
+                    )
+                },
+            ),
+        };
+        if let Some(lanes) = lanes {
+            for lane in 0..N {
+                positions[lane] += lane::offset(
+                    &lanes[lane],
+                    &spots[lane],
+                    kinds[lane],
+                    forwards[lane],
+                    ups[lane],
+                );
+            }
+        }
+        if let Some(orientations) = orientations {
+            rotations = rotations_along(spots, orientations, forwards, ups);
+        }
+    }
+    each(
+        #[inline(always)]
+        |lane| Pose {
+            translation: in_parent(spots[lane].to_parent, positions[lane]),
+            rotation: rotations[lane],
+        },
+    )
+}
+
+/// The follower's up, in the path's own space, where the path runs along `forward`.
+pub(super) fn up_at(path: &TrackedPath, location: Location, forward: Vec3A, kind: Up) -> Vec3A {
+    let of_frame = || path.curve.frame_at_location(location).up.to_vec3a();
+    let in_path_space = |up: Dir3| {
+        let from_world = space::invert(*path.to_world).unwrap_or_default();
+        from_world.transform_vector3a(up.to_vec3a()).normalize_or_zero()
+    };
+    match kind {
+        Up::OutOfScreen => Vec3A::Z,
+        Up::Frame => of_frame(),
+        Up::Level(up) => in_path_space(up),
+        Up::Fixed(up) => {
+            let forward = forward.normalize_or_zero();
+            let right = forward.cross(in_path_space(up));
+            // Going straight up or down, nothing is level; the frame at least does not spin.
+            if right.length_squared() < 1e-8 {
+                of_frame()
+            } else {
+                right.cross(forward).normalize()
+            }
+        }
+    }
+}
+
+/// The orientations must all be of one kind.
+#[inline(always)]
+fn rotations_along<const N: usize>(
+    spots: &[Spot; N],
+    orientations: &[Orientation; N],
+    forwards: [Vec3A; N],
+    ups: [Vec3A; N],
+) -> [Quat; N] {
+    let in_parent = |vectors: [Vec3A; N]| {
+        Wide3::new::<N>(each(
+            #[inline(always)]
+            |lane| {
+                spots[lane]
+                    .to_parent
+                    .map_or(vectors[lane], |it| it.transform_vector3a(vectors[lane]))
+            },
+        ))
+    };
+    // By arithmetic, since which way each one goes cannot be predicted.
+    let signs = crate::wide::lanes::<N>(each(
+        #[inline(always)]
+        |lane| {
+            let is_turned =
+                orientations[lane].turns_round & (spots[lane].facing == TravelDirection::Backward);
+            1.0 - 2.0 * f32::from(u8::from(is_turned))
+        },
+    ));
+    let forward = in_parent(forwards) * signs;
+    let steering: [Vec4; N] = by_lane(match orientations[0].up {
+        Up::OutOfScreen => about_z(forward),
+        Up::Level(_) => {
+            let up = in_parent(ups).normalize();
+            let level = forward - up * forward.dot(up);
+            let is_vertical = level.dot(level).cmplt(forward.dot(forward) * 1e-8);
+            looking_along(level * Vec4::select(is_vertical, Vec4::NAN, Vec4::ONE), up)
+        }
+        Up::Fixed(_) | Up::Frame => looking_along(forward, in_parent(ups)),
+    });
+    each(
+        #[inline(always)]
+        |lane| Quat::from_vec4(steering[lane]) * orientations[lane].model,
+    )
+}
+
+/// The coordinates of the quaternions that turn +X to `forward`, as seen along Z.
+#[inline(always)]
+fn about_z(Wide3 { x, y, .. }: Wide3) -> [Vec4; 4] {
+    // Half the angle, without trigonometry. The two forms avoid each other's cancellation.
+    let sum = (x * x + y * y).sqrt() + x.abs();
+    let scale = (sum * sum + y * y).sqrt().recip();
+    let (sum, y, is_rightward) = (sum * scale, y * scale, x.cmpgt(Vec4::ZERO));
+    [Vec4::ZERO, Vec4::ZERO, Vec4::select(is_rightward, y, sum), Vec4::select(is_rightward, sum, y)]
+}
+
+/// The coordinates of the quaternions that turn −Z to `forward`, and +Y as near to `up` as can be.
+#[inline(always)]
+fn looking_along(forward: Wide3, up: Wide3) -> [Vec4; 4] {
+    // The columns of the rotation's matrix.
+    let z = forward.normalize() * Vec4::NEG_ONE;
+    let x = up.cross(z).normalize();
+    let y = z.cross(x);
+
+    // Each row is the quaternion times four times one of its coordinates. The row to use is one
+    // whose coordinate is far from zero.
+    let (xy, xz, yz) = (x.y + y.x, x.z + z.x, y.z + z.y);
+    let (xw, yw, zw) = (y.z - z.y, z.x - x.z, x.y - y.x);
+    let (sum, difference) = (x.x + y.y, x.x - y.y);
+    let (below, above) = (Vec4::ONE - z.z, Vec4::ONE + z.z);
+    let rows = [
+        [below + difference, xy, xz, xw],
+        [xy, below - difference, yz, yw],
+        [xz, yz, above - sum, zw],
+        [xw, yw, zw, above + sum],
+    ];
+    let (x_or_y, x_not_y, z_not_w) =
+        (z.z.cmple(Vec4::ZERO), difference.cmpge(Vec4::ZERO), sum.cmple(Vec4::ZERO));
+    let choose = |[a, b, c, d]: [Vec4; 4]| {
+        Vec4::select(x_or_y, Vec4::select(x_not_y, a, b), Vec4::select(z_not_w, c, d))
+    };
+    let scale = Vec4::splat(0.5)
+        / choose(each(
+            #[inline(always)]
+            |row| rows[row][row],
+        ))
+        .sqrt();
+    each(
+        #[inline(always)]
+        |coordinate| {
+            choose(each(
+                #[inline(always)]
+                |row| rows[row][coordinate],
+            )) * scale
+        },
+    )
+}
