@@ -7,6 +7,7 @@ mod events;
 mod limits;
 mod observers;
 mod pose;
+mod random;
 mod ranges;
 mod sides;
 mod speed;
