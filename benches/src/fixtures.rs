@@ -78,10 +78,14 @@ pub(crate) fn worst_error(path: &BezierPath, mut position_at: impl FnMut(f32) ->
         .fold(0.0, f64::max)
 }
 
+/// By default Bevy would keep cores back for loading, and leave a small machine only one.
+pub(crate) fn use_every_core() {
+    ComputeTaskPool::get_or_init(TaskPool::default);
+}
+
 /// An app with a compute thread for each core and a clock, and no transform propagation.
 pub(crate) fn bare_app() -> App {
-    // By default Bevy would keep cores back for loading, and leave a small machine only one.
-    ComputeTaskPool::get_or_init(TaskPool::default);
+    use_every_core();
     let mut app = App::new();
     app.add_plugins(TaskPoolPlugin::default()).init_resource::<Time>();
     app

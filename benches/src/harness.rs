@@ -19,6 +19,8 @@ pub(crate) struct Bench {
     others: Vec<String>,
     /// Each workload's times for one item, from all rounds so far.
     samples: HashMap<String, Vec<f64>>,
+    /// Frames that are timed beside a baseline's, from all rounds so far.
+    related: Vec<(String, [Vec<Duration>; 2])>,
 }
 
 /// The time for one item: the median of the five fastest samples. Other work on the machine can
@@ -63,6 +65,7 @@ impl Bench {
             comparisons: Vec::new(),
             others: Vec::new(),
             samples: HashMap::new(),
+            related: Vec::new(),
         }
     }
 
@@ -134,6 +137,20 @@ impl Bench {
         Side { timing, error: None }
     }
 
+    /// Whether the command line's filter lets through a workload that criterion does not time.
+    pub(crate) fn is_wanted(&self, group: &str, work: &str) -> bool {
+        let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+        filter.is_none_or(|filter| format!("{group}-{work}").contains(&filter))
+    }
+
+    /// Records frames of a workload and of its baseline.
+    pub(crate) fn relate(&mut self, work: &str, times: [Vec<Duration>; 2]) {
+        match self.related.iter_mut().find(|(name, _)| name == work) {
+            Some((_, all)) => all.iter_mut().zip(times).for_each(|(all, times)| all.extend(times)),
+            None => self.related.push((work.to_owned(), times)),
+        }
+    }
+
     pub(crate) fn compare(&mut self, work: &str, ours: Side, peer: &str, theirs: Side) {
         if let (Some(a), Some(b)) = (ours.timing, theirs.timing) {
             let ratio = match b.nanoseconds / a.nanoseconds {
@@ -171,6 +188,18 @@ impl Bench {
             " --- |".repeat(3)
         );
         println!("{}", self.others.join("\n"));
+        println!("\n| Followers | Median frame | Baseline | Ratio |\n|{}", " --- |".repeat(4));
+        for (work, times) in self.related {
+            let [ours, baseline] = times.map(|mut times| {
+                times.sort();
+                times[times.len() / 2].as_secs_f64() * 1e6
+            });
+            let digits = usize::from(baseline < 100.0);
+            println!(
+                "| {work} | {ours:.digits$} µs | {baseline:.digits$} µs | **{:.2}** |",
+                ours / baseline
+            );
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -p benches [-- FILTER]`
 
+mod crowds;
 mod fixtures;
 mod followers;
 mod harness;
@@ -17,7 +18,7 @@ fn main() {
     let mut bench = harness::Bench::new();
     for _ in 0..ROUNDS {
         bench.start_round();
-        for workloads in [queries::run, tables::run, followers::run, strands::run] {
+        for workloads in [queries::run, tables::run, followers::run, crowds::run, strands::run] {
             workloads(&mut bench);
         }
     }
