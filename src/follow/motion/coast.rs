@@ -6,6 +6,8 @@ mod groups;
 mod rows;
 mod views;
 
+use std::sync::{Mutex, PoisonError};
+
 use arrayvec::ArrayVec;
 use bevy::ecs::change_detection::Tick;
 
@@ -24,8 +26,8 @@ use views::{View, Views};
 
 const BATCH: usize = 128;
 
-/// Fewer followers than this are not worth a task.
-const MIN_TASK: usize = 2048;
+/// How many rows a task takes at a time. Fewer are not worth a task.
+const SHARE: usize = 2048;
 
 /// Moves all the followers of one table: by the quick route if it can, or else by a full step.
 pub(super) fn move_table(
@@ -45,7 +47,7 @@ pub(super) fn move_table(
     };
     let (mut progress, mut transforms) = (split(columns.progress), split(columns.transform));
     let mut velocities = columns.world_velocity.map(split);
-    let mut rows = Rows {
+    let rows = Rows {
         first: 0,
         progress: Column::of(&mut progress),
         stretches: split(columns.stretch).0,
@@ -53,17 +55,19 @@ pub(super) fn move_table(
         velocities: velocities.as_mut().map(Column::of),
         last_steps: split(columns.last_step).0,
     };
-    let count = rows.stretches.len();
-    let Some(pool) = parallel::pool().filter(|_| count >= 2 * MIN_TASK) else {
-        return table.move_rows(rows, &mut reports.0.borrow_local_mut());
-    };
-    let share = count.div_ceil(pool.thread_num() * 4).max(MIN_TASK);
-    pool.scope(|scope| {
-        while !rows.stretches.is_empty() {
-            let rows = rows.take(share);
-            scope.spawn(async move { table.move_rows(rows, &mut reports.0.borrow_local_mut()) });
+    let tasks = rows.stretches.len() / SHARE;
+    let rows = &Mutex::new(rows);
+    let work = || table.move_rows(rows, &mut reports.0.borrow_local_mut());
+    match parallel::pool().filter(|_| tasks > 1) {
+        None => work(),
+        // This thread runs tasks too while it waits. With more tasks than the pool has threads,
+        // there would be more at work than there are cores.
+        Some(pool) => {
+            _ = pool.scope(|scope| {
+                (0..tasks.min(pool.thread_num())).for_each(|_| scope.spawn(async { work() }))
+            })
         }
-    });
+    }
 }
 
 /// The columns of one table that are only read, and what all its rows share.
@@ -77,11 +81,17 @@ struct ReadColumns<'a> {
 }
 
 impl<'a> ReadColumns<'a> {
-    fn move_rows(&self, mut rows: Rows, outbox: &mut Outbox) {
+    /// Takes shares of `all` until there is none left.
+    fn move_rows(&self, all: &Mutex<Rows>, outbox: &mut Outbox) {
         let mut storage = ArrayVec::new();
         let mut views = Views::new(self.paths, self.seconds, &mut storage);
+        let take_share = || all.lock().unwrap_or_else(PoisonError::into_inner).take(SHARE);
+        let mut rows = take_share();
         while !rows.stretches.is_empty() {
             let mut batch = rows.take(BATCH);
+            if rows.stretches.is_empty() {
+                rows = take_share();
+            }
             self.expire_if_options_changed(&mut batch);
             let mut left = ArrayVec::new();
             self.coast_in_fours(&mut batch, &mut views, &mut left);
