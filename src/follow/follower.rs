@@ -69,6 +69,8 @@ impl TravelDirection {
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, ClearStretch, LastStep)]
 // This is the one owner of a follower's progress, so a copy of it puts the follower back as it was.
+// It fills one cache line. With any more, a crowd spends much of its frame waiting for memory.
+#[repr(align(64))]
 pub struct PathFollower {
     /// In `f32`, small steps would be lost far along a path. It is past the end only if a loop has
     /// shrunk behind it since its last step.
@@ -115,10 +117,31 @@ pub(super) enum Stage {
     Underway,
     /// Underway by a [`TravelTime`](super::TravelTime), with this share of the time gone. An easing
     /// can pass one place several times, so the distance alone does not tell.
-    Timed(f64),
+    Timed(TimeShare),
     /// At the end that it faces, for this many more seconds. Its lap or bounce has been counted.
-    Waiting(f64),
+    Waiting(f32),
     Finished,
+}
+
+const _: () = assert!(size_of::<PathFollower>() == 64);
+
+/// A share of a time. One `f32` is too coarse to add frames to, and an `f64` would be padded, so it
+/// is the sum of two.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+pub(super) struct TimeShare {
+    rounded: f32,
+    rest: f32,
+}
+
+impl TimeShare {
+    pub(super) fn new(share: f64) -> Self {
+        let rounded = share as f32;
+        Self { rounded, rest: (share - f64::from(rounded)) as f32 }
+    }
+
+    pub(super) fn get(self) -> f64 {
+        f64::from(self.rounded) + f64::from(self.rest)
+    }
 }
 
 /// A jump that has to wait until the path is at hand.

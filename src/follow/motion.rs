@@ -44,7 +44,8 @@ use bevy::{
 };
 
 use super::{
-    FixedTimestep, Followers, Follows, PathFollower, TravelTime, WorldVelocity, follower::Stage,
+    FixedTimestep, Followers, Follows, PathFollower, TravelTime, WorldVelocity,
+    follower::{Stage, TimeShare},
 };
 use crate::{
     parallel,
@@ -159,7 +160,7 @@ fn take_over_saved_phases(
         if let Some(phase) = travel_time.bypass_change_detection().phase.take()
             && progress.stage == Stage::Underway
         {
-            progress.stage = Stage::Timed(phase);
+            progress.stage = Stage::Timed(TimeShare::new(phase));
         }
     }
 }

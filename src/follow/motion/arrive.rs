@@ -55,7 +55,8 @@ impl<'a> Travel<'a> {
             Onward::Loop { wait } | Onward::Bounce { wait } => {
                 self.count_pass(onward);
                 if wait > 0.0 {
-                    (self.follower.stage, self.follower.velocity) = (Stage::Waiting(wait), 0.0);
+                    (self.follower.stage, self.follower.velocity) =
+                        (Stage::Waiting(wait as f32), 0.0);
                 } else {
                     self.start_pass(onward);
                 }
@@ -116,7 +117,7 @@ impl<'a> Travel<'a> {
             Some(onward @ (Onward::Loop { wait } | Onward::Bounce { wait })) => {
                 let left = left.min(wait).max(0.0);
                 if left > self.time.left() {
-                    self.follower.stage = Stage::Waiting(left - self.time.left());
+                    self.follower.stage = Stage::Waiting((left - self.time.left()) as f32);
                     return Next::Done(ClearStretch::EXPIRED);
                 }
                 self.time.spend(left);

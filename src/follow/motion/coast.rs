@@ -87,6 +87,7 @@ impl<'a> ReadColumns<'a> {
         let mut views = Views::new(self.paths, self.seconds, &mut storage);
         let take_share = || all.lock().unwrap_or_else(PoisonError::into_inner).take(SHARE);
         let mut rows = take_share();
+        let mut last_revision = rows.stretches.first().map_or(0, |stretch| stretch.revision);
         while !rows.stretches.is_empty() {
             let mut batch = rows.take(BATCH);
             if rows.stretches.is_empty() {
@@ -94,7 +95,7 @@ impl<'a> ReadColumns<'a> {
             }
             self.expire_if_options_changed(&mut batch);
             let mut left = ArrayVec::new();
-            self.coast_in_fours(&mut batch, &mut views, &mut left);
+            self.coast_in_fours(&mut batch, &mut views, &mut last_revision, &mut left);
             for row in left {
                 let view = self.view_of(&batch, row, &mut views);
                 if !view.is_some_and(|view| self.coast_alone(&mut batch, row, view)) {
@@ -167,20 +168,24 @@ impl<'a> ReadColumns<'a> {
     }
 
     /// Moves the groups of four rows that can all coast, and lists the other rows in `left`.
+    /// `last_revision` is that of the first row of the batch before.
     fn coast_in_fours(
         &self,
         batch: &mut Rows,
         views: &mut Views<'a, '_>,
+        last_revision: &mut u32,
         left: &mut ArrayVec<usize, BATCH>,
     ) {
         let (first, count) = (batch.first, batch.stretches.len());
         if self.seconds == 0.0 {
             return left.extend(0..count);
         }
-        // A few rows are enough for a guess, since each row's revision is checked anyway.
-        let samples = [0, count / 2, count - 1]
+        // Each row's revision is checked anyway, so a guess will do. It looks only at the first
+        // rows, since reading ahead of the processor's own fetching stalls it.
+        let samples = [0, 1.min(count - 1), 2.min(count - 1)]
             .map(|row| (batch.stretches[row].revision, self.settings.parent_of(first + row)));
-        let seems_one_path = samples.iter().all(|sample| *sample == samples[0])
+        let seems_one_path = core::mem::replace(last_revision, samples[0].0) == samples[0].0
+            && samples.iter().all(|sample| *sample == samples[0])
             && self
                 .settings
                 .parent

@@ -8,7 +8,10 @@ use super::{
     stretch::ClearStretch,
     travel::{END_DRIFT_SHARE, Next, Travel, nearer},
 };
-use crate::follow::{TravelDirection, TravelTime, follower::Stage};
+use crate::follow::{
+    TravelDirection, TravelTime,
+    follower::{Stage, TimeShare},
+};
 
 /// An easing that turns back is followed in this many steps to a pass, whatever the frame rate, so
 /// that each of its swings over a marker is seen.
@@ -88,7 +91,7 @@ impl Travel<'_> {
         self.follower.facing =
             if speed == 0.0 { heading } else { TravelDirection::of(self.follower.velocity) };
         if end_phase != phase || self.follower.stage != Stage::Placed {
-            self.follower.stage = Stage::Timed(end_phase);
+            self.follower.stage = Stage::Timed(TimeShare::new(end_phase));
         }
         self.move_to(to, direction);
         let is_out_of_time = end_phase == frame_end_phase && end_phase != last_phase;
@@ -167,7 +170,9 @@ impl Easing {
     /// or else the first at which the easing gets there.
     fn phase_at(self, share: f64, stage: Stage) -> f64 {
         const SCAN: u32 = 64;
-        if let Stage::Timed(phase @ 0.0..=1.0) = stage {
+        if let Stage::Timed(phase) = stage
+            && let phase @ 0.0..=1.0 = phase.get()
+        {
             let allowed = match self.shape {
                 Shape::Rising => ROUNDING,
                 // No more than can fade in the time that is left, in either direction.

@@ -90,7 +90,7 @@ impl<'a> Travel<'a> {
         } else if !self.time.take_turn() {
             Next::Done(ClearStretch::EXPIRED)
         } else if let Stage::Waiting(left) = self.follower.stage {
-            self.wait(left)
+            self.wait(left.into())
         } else if let Some(travel_time) = self.options.travel_time {
             self.move_by_time(travel_time)
         } else {
