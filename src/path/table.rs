@@ -97,10 +97,11 @@ impl<'a> BlockView<'a> {
     /// [`Table::find`] in four tables at once, with the same results to the bit.
     #[inline(always)]
     pub(crate) fn find_four(blocks: [&Self; 4], distances: [f32; 4]) -> [Found<'a>; 4] {
-        let (indices, within) =
-            LocatorView::find_four(each(|lane| blocks[lane].locator), distances);
-        let pieces = each(|lane| &blocks[lane].pieces[indices[lane]]);
-        let parameters = Piece::parameters(pieces, within);
+        let locate = |lane: usize| blocks[lane].locator.find(distances[lane]);
+        let located = [locate(0), locate(1), locate(2), locate(3)];
+        let pieces = each(|lane| &blocks[lane].pieces[located[lane].index]);
+        let parameters =
+            Piece::parameters(pieces, Vec4::from_array(each(|lane| located[lane].within)));
         each(|lane| {
             let segment = pieces[lane].segment as usize;
             Found { curve: &blocks[lane].curves[segment], parameter: parameters[lane], segment }

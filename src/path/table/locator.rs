@@ -1,9 +1,5 @@
 //! Finding the interval that holds a distance, in constant time and without a branch to mispredict.
 
-use bevy::prelude::*;
-
-use crate::wide::each;
-
 /// How many starts a lookup compares with.
 const WINDOW: usize = 4;
 
@@ -88,31 +84,6 @@ impl LocatorView<'_> {
             }
         }
         search(self.starts, distance)
-    }
-
-    /// [`Self::find`] for four distances, each in its own locator. Comparing a whole window in one
-    /// instruction is slower to give an answer, but leaves more room for other work.
-    #[inline(always)]
-    pub(super) fn find_four(locators: [Self; 4], distances: [f32; 4]) -> ([usize; 4], Vec4) {
-        let scaled = Vec4::from_array(distances)
-            * Vec4::from_array(each(|lane| locators[lane].cells_per_unit));
-        let found: [(usize, f32); 4] = each(|lane| {
-            let Self { starts, guide, .. } = locators[lane];
-            if let Some(&first) = guide.get(cell(scaled[lane]))
-                && let Some(window) = starts.get(first as usize..first as usize + 1 + WINDOW)
-                && let ahead @ 1.. =
-                    Vec4::from_slice(&window[1..]).cmpgt(Vec4::splat(distances[lane])).bitmask()
-            {
-                let passed = ahead.trailing_zeros() as usize % WINDOW;
-                return (first as usize + passed, window[passed]);
-            }
-            let index = search(starts, distances[lane]).index;
-            (index, starts[index])
-        });
-        (
-            each(|lane| found[lane].0),
-            Vec4::from_array(distances) - Vec4::from_array(each(|lane| found[lane].1)),
-        )
     }
 }
 
