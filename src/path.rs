@@ -22,7 +22,7 @@ use crate::{length::LengthMethod, segment::Segment};
 pub(crate) use bends::{Bend, Bends};
 use closest::BoundsTree;
 pub use closest::PathPoint;
-pub(crate) use corners::Corner;
+use corners::Corner;
 pub(crate) use edit::PathKnot;
 use frames::Frames;
 pub use frames::PathFrame;

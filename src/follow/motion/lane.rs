@@ -7,7 +7,8 @@ use bevy::prelude::*;
 use super::pose::{Spot, tangent, up_at};
 use crate::{
     follow::{LaneOffset, pose::Up},
-    path::{Corner, Location},
+    path::Location,
+    wide::{Wide3, each, lanes},
 };
 
 /// The offset starts to swing round this many times the size of its jump before a corner. On the
@@ -17,38 +18,31 @@ const SWING_PER_JUMP: f32 = SQRT_2;
 /// At a sharp corner the lanes' lines meet far away. The offset is stretched this much at the most.
 const MAX_MITRE: f32 = 2.0;
 
-/// The offset in the path's own space, where the path runs along `forward`.
+/// The offsets in the paths' own spaces, where the paths run along `forwards`.
 #[inline(always)]
-pub(super) fn offset(lane: &LaneOffset, spot: &Spot, kind: Up, forward: Vec3A, up: Vec3A) -> Vec3A {
-    let offset = lane.along(forward, up);
-    match spot.path.curve.corners() {
-        [] => offset,
-        corners => round_corners(lane, spot, kind, corners, offset),
-    }
+pub(super) fn offsets<const N: usize>(
+    offsets: &[LaneOffset; N],
+    forwards: [Vec3A; N],
+    ups: [Vec3A; N],
+) -> [Vec3A; N] {
+    let up = Wide3::new(ups);
+    let right = Wide3::new(forwards).cross(up);
+    // Where there is no right, the vector is zero, and so is its part of the offset.
+    let length = (right.dot(right) + f32::MIN_POSITIVE).sqrt();
+    let [across, above] =
+        [lanes::<N>(each(|lane| offsets[lane].right)), lanes::<N>(each(|lane| offsets[lane].up))];
+    (right * length.recip() * across + up * above).split()
 }
 
-impl LaneOffset {
-    #[inline(always)]
-    fn along(&self, forward: Vec3A, up: Vec3A) -> Vec3A {
-        let right = forward.cross(up);
-        // Where there is no right, the vector is zero, and so is the product.
-        right * (self.right / (right.length_squared() + f32::MIN_POSITIVE).sqrt()) + up * self.up
-    }
-}
-
-/// Each corner nearby adds a correction that cancels its jump, and fades with distance from it.
+/// Mends an offset near corners. Each adds a correction that cancels its jump, and fades with
+/// distance from it.
 #[inline(never)]
-fn round_corners(
-    lane: &LaneOffset,
-    spot: &Spot,
-    kind: Up,
-    corners: &[Corner],
-    mut offset: Vec3A,
-) -> Vec3A {
+pub(super) fn round_corners(lane: &LaneOffset, spot: Spot, kind: Up, mut offset: Vec3A) -> Vec3A {
+    let corners = spot.path.curve.corners();
     let (curve, here) = (spot.path.curve, spot.found.location());
     let side = |location: Location| {
         let forward = tangent(curve, location);
-        (forward, lane.along(forward, up_at(spot.path, location, forward, kind)))
+        (forward, offsets(&[*lane], [forward], [up_at(spot.path, location, forward, kind)])[0])
     };
     // No jump is more than twice the offset.
     let mut reach = 2.0 * SWING_PER_JUMP * ops::hypot(lane.right, lane.up);

@@ -1,6 +1,6 @@
 //! From a place on a path to a follower's transform, for up to four followers at once.
 
-use core::array;
+use core::{array, mem::discriminant};
 
 use bevy::{math::Affine3A, prelude::*};
 
@@ -9,7 +9,7 @@ use crate::{
     follow::{LaneOffset, Orientation, PathFollower, TravelDirection, WorldVelocity, pose::Up},
     path::{BezierPath, Found, Location},
     space,
-    wide::{Wide3, by_lane, each},
+    wide::{Wide3, by_lane, each, lanes},
 };
 
 /// Where a follower is.
@@ -23,13 +23,6 @@ pub(super) struct Spot<'a> {
     /// In the path's own space.
     pub(super) position: Vec3A,
     pub(super) facing: TravelDirection,
-}
-
-/// In the space of the follower's parent. A part that cannot be worked out is not finite.
-#[derive(Clone, Copy)]
-pub(super) struct Pose {
-    pub(super) translation: Vec3A,
-    pub(super) rotation: Quat,
 }
 
 /// How far a follower that has a turning rate may turn.
@@ -64,7 +57,7 @@ impl<'a> Spot<'a> {
     }
 
     #[inline]
-    pub(super) fn world_velocity(&self, follower: &PathFollower) -> WorldVelocity {
+    pub(super) fn world_velocity(self, follower: &PathFollower) -> WorldVelocity {
         let direction = self.path.to_world.transform_vector3a(self.forward().normalize_or_zero());
         WorldVelocity((direction.normalize_or_zero() * follower.velocity()).into())
     }
@@ -80,48 +73,124 @@ pub(super) fn tangent(curve: &BezierPath, Location { segment, t }: Location) -> 
     curve.segments()[segment].tangent(t).to_vec3a()
 }
 
-/// Moves one follower's transform to `spot`. Returns whether it has changed.
-pub(super) fn place_one(
-    transform: &mut Transform,
-    spot: Spot,
-    orientation: Option<&Orientation>,
-    lane: Option<&LaneOffset>,
-    keeps_z: bool,
-    turning: Turning,
-) -> bool {
-    let before = *transform;
-    let pose = pose_of_one(&spot, orientation, lane);
-    translate(transform, pose.translation, keeps_z);
-    if let Some(orientation) = orientation {
-        rotate(transform, pose.rotation, orientation, turning);
-    }
-    transform.translation != before.translation || transform.rotation != before.rotation
+/// The pose components of up to four followers.
+#[derive(Clone, Copy)]
+pub(super) struct Style<'a, const N: usize> {
+    pub(super) orientations: Option<&'a [Orientation; N]>,
+    pub(super) lanes: Option<&'a [LaneOffset; N]>,
+    pub(super) keeps_z: bool,
+    pub(super) turning: Turning,
 }
 
-#[inline(always)]
-pub(super) fn translate(transform: &mut Transform, translation: Vec3A, keeps_z: bool) {
-    if translation.is_finite() {
-        (transform.translation.x, transform.translation.y) = (translation.x, translation.y);
-        if !keeps_z {
-            transform.translation.z = translation.z;
+impl<'a> Style<'a, 1> {
+    pub(super) fn of_one(
+        orientation: Option<&'a Orientation>,
+        lane: Option<&'a LaneOffset>,
+        keeps_z: bool,
+        turning: Turning,
+    ) -> Self {
+        Self {
+            orientations: orientation.map(array::from_ref),
+            lanes: lane.map(array::from_ref),
+            keeps_z,
+            turning,
         }
     }
 }
 
+/// Moves one follower's transform to `spot`. Returns whether it has changed.
+#[inline(never)]
+pub(super) fn place_one(transform: &mut Transform, spot: Spot, style: Style<1>) -> bool {
+    let before = *transform;
+    place(array::from_mut(transform), &[spot], style);
+    transform.translation != before.translation || transform.rotation != before.rotation
+}
+
+/// Moves each transform to its spot, leaving any part that would not be finite as it is. Each comes
+/// out the same to the bit, whichever others it is worked out with.
 #[inline(always)]
-pub(super) fn rotate(
-    transform: &mut Transform,
-    rotation: Quat,
-    orientation: &Orientation,
-    turning: Turning,
+pub(super) fn place<const N: usize>(
+    transforms: &mut [Transform; N],
+    spots: &[Spot; N],
+    style: Style<N>,
 ) {
-    if Vec4::from(rotation).is_finite() {
-        transform.rotation = match (orientation.turning_rate, turning) {
-            (Some(rate), Turning::For(seconds)) => {
-                turned(transform.rotation, rotation, rate * seconds)
-            }
-            _ => rotation,
+    let Style { orientations, lanes, keeps_z, turning } = style;
+    let mut positions: [Vec3A; N] = each(|lane| spots[lane].position);
+    if orientations.is_some() || lanes.is_some() {
+        let kind = |lane: usize| match orientations {
+            Some(orientations) => &orientations[lane].up,
+            None if spots[lane].path.curve.is_flat() => &Up::OutOfScreen,
+            None => &Up::Frame,
         };
+        if (1..N).any(|lane| discriminant(kind(lane)) != discriminant(kind(0))) {
+            return place_singly(transforms, each(|lane| spots[lane]), style);
+        }
+        let forwards: [Vec3A; N] = each(|lane| spots[lane].forward());
+        let ups = match kind(0) {
+            Up::OutOfScreen => [Vec3A::Z; N],
+            Up::Frame => BezierPath::ups_at(
+                each(|lane| spots[lane].path.curve),
+                each(|lane| spots[lane].found.location()),
+                forwards,
+            ),
+            _ => each(|lane| {
+                up_at(spots[lane].path, spots[lane].found.location(), forwards[lane], *kind(lane))
+            }),
+        };
+        if let Some(lanes) = lanes {
+            let mut offsets = lane::offsets(lanes, forwards, ups);
+            if spots.iter().any(|spot| !spot.path.curve.corners().is_empty()) {
+                offsets = each(|lane| {
+                    lane::round_corners(&lanes[lane], spots[lane], *kind(lane), offsets[lane])
+                });
+            }
+            positions = each(|lane| positions[lane] + offsets[lane]);
+        }
+        if let Some(orientations) = orientations {
+            let mut rotations = rotations_along(spots, orientations, forwards, ups);
+            if let Turning::For(seconds) = turning
+                && orientations.iter().any(|it| it.turning_rate.is_some())
+            {
+                let most = |lane: usize| orientations[lane].turning_rate.map(|rate| rate * seconds);
+                rotations = each(|lane| {
+                    most(lane).map_or(rotations[lane], |most| {
+                        turned(transforms[lane].rotation, rotations[lane], most)
+                    })
+                });
+            }
+            for (transform, rotation) in transforms.iter_mut().zip(rotations) {
+                if Vec4::from(rotation).is_finite() {
+                    transform.rotation = rotation;
+                }
+            }
+        }
+    }
+    if spots.iter().any(|spot| spot.to_parent.is_some()) {
+        positions = each(|lane| in_parent(spots[lane].to_parent, positions[lane]));
+    }
+    for (transform, position) in transforms.iter_mut().zip(positions) {
+        if position.is_finite() {
+            let z = if keeps_z { transform.translation.z } else { position.z };
+            transform.translation = position.truncate().extend(z);
+        }
+    }
+}
+
+/// For neighbours whose orientations are of different kinds.
+#[cold]
+fn place_singly<const N: usize>(
+    transforms: &mut [Transform; N],
+    spots: [Spot; N],
+    style: Style<N>,
+) {
+    for (lane, transform) in transforms.iter_mut().enumerate() {
+        let (orientation, offset) =
+            (style.orientations.map(|all| &all[lane]), style.lanes.map(|all| &all[lane]));
+        place_one(
+            transform,
+            spots[lane],
+            Style::of_one(orientation, offset, style.keeps_z, style.turning),
+        );
     }
 }
 
@@ -139,100 +208,6 @@ fn turned(from: Quat, to: Quat, most: f32) -> Quat {
         }
         _ => to,
     }
-}
-
-#[inline(never)]
-fn pose_of_one(spot: &Spot, orientation: Option<&Orientation>, lane: Option<&LaneOffset>) -> Pose {
-    poses(array::from_ref(spot), orientation.map(array::from_ref), lane.map(array::from_ref))[0]
-}
-
-/// Each comes out the same to the bit, whichever others it is worked out with.
-#[inline(always)]
-pub(super) fn poses<const N: usize>(
-    spots: &[Spot; N],
-    orientations: Option<&[Orientation; N]>,
-    lanes: Option<&[LaneOffset; N]>,
-) -> [Pose; N] {
-    let mut positions: [Vec3A; N] = each(
-        #[inline(always)]
-        |lane| spots[lane].position,
-    );
-    let mut rotations = [Quat::NAN; N];
-    if orientations.is_some() || lanes.is_some() {
-        let kinds: [Up; N] = each(
-            #[inline(always)]
-            |lane| match orientations {
-                Some(orientations) => orientations[lane].up,
-                None if spots[lane].path.curve.is_flat() => Up::OutOfScreen,
-                None => Up::Frame,
-            },
-        );
-        if kinds
-            .iter()
-            .any(|kind| core::mem::discriminant(kind) != core::mem::discriminant(&kinds[0]))
-        {
-            return each(
-                #[inline(always)]
-                |lane| {
-                    pose_of_one(
-                        &spots[lane],
-                        orientations.map(|all| &all[lane]),
-                        lanes.map(|all| &all[lane]),
-                    )
-                },
-            );
-        }
-        let forwards: [Vec3A; N] = each(
-            #[inline(always)]
-            |lane| spots[lane].forward(),
-        );
-        let ups = match kinds[0] {
-            Up::OutOfScreen => [Vec3A::Z; N],
-            Up::Frame => BezierPath::ups_at(
-                each(
-                    #[inline(always)]
-                    |lane| spots[lane].path.curve,
-                ),
-                each(
-                    #[inline(always)]
-                    |lane| spots[lane].found.location(),
-                ),
-                forwards,
-            ),
-            _ => each(
-                #[inline(always)]
-                |lane| {
-                    up_at(
-                        spots[lane].path,
-                        spots[lane].found.location(),
-                        forwards[lane],
-                        kinds[lane],
-                    )
-                },
-            ),
-        };
-        if let Some(lanes) = lanes {
-            for lane in 0..N {
-                positions[lane] += lane::offset(
-                    &lanes[lane],
-                    &spots[lane],
-                    kinds[lane],
-                    forwards[lane],
-                    ups[lane],
-                );
-            }
-        }
-        if let Some(orientations) = orientations {
-            rotations = rotations_along(spots, orientations, forwards, ups);
-        }
-    }
-    each(
-        #[inline(always)]
-        |lane| Pose {
-            translation: in_parent(spots[lane].to_parent, positions[lane]),
-            rotation: rotations[lane],
-        },
-    )
 }
 
 /// The follower's up, in the path's own space, where the path runs along `forward`.
@@ -268,24 +243,16 @@ fn rotations_along<const N: usize>(
     ups: [Vec3A; N],
 ) -> [Quat; N] {
     let in_parent = |vectors: [Vec3A; N]| {
-        Wide3::new::<N>(each(
-            #[inline(always)]
-            |lane| {
-                spots[lane]
-                    .to_parent
-                    .map_or(vectors[lane], |it| it.transform_vector3a(vectors[lane]))
-            },
-        ))
+        Wide3::new::<N>(each(|lane| {
+            spots[lane].to_parent.map_or(vectors[lane], |it| it.transform_vector3a(vectors[lane]))
+        }))
     };
     // By arithmetic, since which way each one goes cannot be predicted.
-    let signs = crate::wide::lanes::<N>(each(
-        #[inline(always)]
-        |lane| {
-            let is_turned =
-                orientations[lane].turns_round & (spots[lane].facing == TravelDirection::Backward);
-            1.0 - 2.0 * f32::from(u8::from(is_turned))
-        },
-    ));
+    let signs = lanes::<N>(each(|lane| {
+        let is_turned =
+            orientations[lane].turns_round & (spots[lane].facing == TravelDirection::Backward);
+        1.0 - 2.0 * f32::from(u8::from(is_turned))
+    }));
     let forward = in_parent(forwards) * signs;
     let steering: [Vec4; N] = by_lane(match orientations[0].up {
         Up::OutOfScreen => about_z(forward),
@@ -297,10 +264,7 @@ fn rotations_along<const N: usize>(
         }
         Up::Fixed(_) | Up::Frame => looking_along(forward, in_parent(ups)),
     });
-    each(
-        #[inline(always)]
-        |lane| Quat::from_vec4(steering[lane]) * orientations[lane].model,
-    )
+    each(|lane| Quat::from_vec4(steering[lane]) * orientations[lane].model)
 }
 
 /// The coordinates of the quaternions that turn +X to `forward`, as seen along Z.
@@ -338,19 +302,6 @@ fn looking_along(forward: Wide3, up: Wide3) -> [Vec4; 4] {
     let choose = |[a, b, c, d]: [Vec4; 4]| {
         Vec4::select(x_or_y, Vec4::select(x_not_y, a, b), Vec4::select(z_not_w, c, d))
     };
-    let scale = Vec4::splat(0.5)
-        / choose(each(
-            #[inline(always)]
-            |row| rows[row][row],
-        ))
-        .sqrt();
-    each(
-        #[inline(always)]
-        |coordinate| {
-            choose(each(
-                #[inline(always)]
-                |row| rows[row][coordinate],
-            )) * scale
-        },
-    )
+    let scale = Vec4::splat(0.5) / choose(each(|row| rows[row][row])).sqrt();
+    each(|coordinate| choose(each(|row| rows[row][coordinate])) * scale)
 }

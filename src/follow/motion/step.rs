@@ -16,7 +16,7 @@ use super::{
     crossings::Crossing,
     ends::{Ends, Overrun},
     layout::Layout,
-    pose::{self, Spot, Turning},
+    pose::{self, Spot, Style, Turning},
     report::{Event, Outbox},
     stretch::ClearStretch,
     time::FrameTime,
@@ -201,14 +201,8 @@ impl Follower<'_> {
         } else {
             Turning::For(if after.paused { 0.0 } else { seconds as f32 })
         };
-        let transform = pose::place_one(
-            self.transform,
-            spot,
-            settings.orientation,
-            settings.lane,
-            settings.keeps_z,
-            turning,
-        );
+        let style = Style::of_one(settings.orientation, settings.lane, settings.keeps_z, turning);
+        let transform = pose::place_one(self.transform, spot, style);
         let world_velocity = set_if_neq(&mut self.world_velocity, || spot.world_velocity(&after));
         Written { progress: after != before, transform, world_velocity }
     }

@@ -16,7 +16,7 @@ use crate::{
         follower::Stage,
         motion::{
             ClearStretch,
-            pose::{self, Spot, Turning},
+            pose::{self, Spot, Style, Turning},
         },
     },
     path::{BlockView, Found},
@@ -122,7 +122,11 @@ impl ReadColumns<'_> {
         let orientation = self.settings.orientation.map(|all| &all[batch.first + row]);
         let lane = self.settings.lane.map(|all| &all[batch.first + row]);
         let turning = Turning::For(if follower.paused { 0.0 } else { self.seconds as f32 });
-        if pose::place_one(transform, spot, orientation, lane, self.settings.keeps_z, turning) {
+        if pose::place_one(
+            transform,
+            spot,
+            Style::of_one(orientation, lane, self.settings.keeps_z, turning),
+        ) {
             batch.transforms.ticks[row] = self.now;
         }
         if let Some(velocities) = &mut batch.velocities {
@@ -217,24 +221,18 @@ impl ReadColumns<'_> {
         let orientations =
             self.settings.orientation.and_then(|all| all[first + row..].first_chunk::<N>());
         let lanes = self.settings.lane.and_then(|all| all[first + row..].first_chunk::<N>());
-        let poses = pose::poses(&spots, orientations, lanes);
-        for (lane, transform) in transforms.iter_mut().enumerate() {
-            pose::translate(transform, poses[lane].translation, self.settings.keeps_z);
-            if let Some(orientations) = orientations {
-                pose::rotate(
-                    transform,
-                    poses[lane].rotation,
-                    &orientations[lane],
-                    Turning::For(self.seconds as f32),
-                );
-            }
-            if let Some(velocities) = velocities {
-                velocities.set_if_neq(
-                    row + lane,
-                    spots[lane].world_velocity(&group.followers[lane]),
-                    self.now,
-                );
-            }
+        let turning = Turning::For(self.seconds as f32);
+        pose::place(
+            transforms,
+            &spots,
+            Style { orientations, lanes, keeps_z: self.settings.keeps_z, turning },
+        );
+        if let Some(velocities) = velocities {
+            let found: [WorldVelocity; N] =
+                each(|lane| spots[lane].world_velocity(&group.followers[lane]));
+            (row..)
+                .zip(found)
+                .for_each(|(row, velocity)| velocities.set_if_neq(row, velocity, self.now));
         }
     }
 }
