@@ -2,14 +2,17 @@
 
 use core::f64::consts::{PI, TAU};
 
-use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, math::DVec3, prelude::*};
 
-use crate::{path::is_in_range, spline::Spline};
+use crate::{
+    path::is_in_range,
+    spline::{Knot, Spline},
+};
 
 /// Sends a ripple along this entity's [`Spline`]: water, a whip, a tentacle.
 ///
-/// The knots swing about where they were put. Moving one moves its place of rest, and removing the
-/// wave returns them all. It needs about four knots to a wavelength.
+/// The knots swing about where they were put. Moving one moves its place of rest by as much, and
+/// removing the wave returns them all. It needs about four knots to a wavelength.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(Spline, WaveState)]
@@ -122,8 +125,7 @@ impl WaveState {
         let knots = spline.knots();
         if knots.len() != self.knots.len() {
             // The knots before and after an insertion or a removal keep their places of rest.
-            let same =
-                |(swing, knot): &(&Swing, &crate::spline::Knot)| swing.shown == knot.position();
+            let same = |(swing, knot): &(&Swing, &Knot)| swing.shown == knot.position();
             let before = self.knots.iter().zip(knots).take_while(same).count();
             let after = self.knots[before..]
                 .iter()
@@ -136,11 +138,48 @@ impl WaveState {
                 .map(|knot| Swing { rest: knot.position(), shown: knot.position() });
             self.knots.splice(before..self.knots.len() - after, fresh);
         }
-        for (swing, knot) in self.knots.iter_mut().zip(knots) {
-            if swing.shown != knot.position() {
-                *swing = Swing { rest: knot.position(), shown: knot.position() };
+        let is_rewritten = self.is_rewritten(knots);
+        let mut follows_an_edit = false;
+        for (index, knot) in knots.iter().enumerate() {
+            let (swing, position) = (self.knots[index], knot.position());
+            let is_edited = position != swing.shown;
+            if is_edited {
+                let is_new =
+                    is_rewritten || !follows_an_edit && self.has_left_its_place(index, knots);
+                let moved = swing.rest + (position - swing.shown);
+                let rest = if is_new || !is_in_range(moved) { position } else { moved };
+                self.knots[index] = Swing { rest, shown: position };
             }
+            follows_an_edit = is_edited;
         }
+    }
+
+    /// Whether the game has written a whole new shape, which has none of the swing in it.
+    fn is_rewritten(&self, knots: &[Knot]) -> bool {
+        let pairs = || self.knots.iter().zip(knots).map(|(swing, knot)| (swing, knot.position()));
+        let unevenness = |from: fn(&Swing) -> Vec3| {
+            let moves = || pairs().map(|(swing, position)| (position - from(swing)).as_dvec3());
+            let mean = moves().sum::<DVec3>() / knots.len() as f64;
+            moves().map(|moved| moved.distance_squared(mean)).sum::<f64>()
+        };
+        pairs().filter(|(swing, position)| swing.shown != *position).count() * 2 > knots.len()
+            && unevenness(|swing| swing.rest) < unevenness(|swing| swing.shown)
+    }
+
+    /// Whether one edit has taken a knot, alone, past a neighbour and off its line of swing. It is
+    /// then as good as removed and inserted.
+    fn has_left_its_place(&self, index: usize, knots: &[Knot]) -> bool {
+        let swing = self.knots[index];
+        let moved = knots[index].position() - swing.shown;
+        let passes = |neighbour: usize| {
+            self.knots.get(neighbour).is_some_and(|other| {
+                let chord = other.rest - swing.rest;
+                other.shown == knots[neighbour].position()
+                    && moved.dot(chord) > chord.length_squared()
+            })
+        };
+        moved.dot(swing.shown - swing.rest) != 0.0
+            && (passes(index.wrapping_sub(1)) || passes(index + 1))
     }
 }
 

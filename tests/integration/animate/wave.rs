@@ -60,3 +60,37 @@ fn a_still_or_broken_wave_changes_nothing() {
     assert_eq!(waves.map(|wave| game.changed_at::<Spline>(wave)), before);
     assert_eq!(take_warnings().len(), 2);
 }
+
+#[test]
+fn a_nudge_changes_the_rest_shape_by_that_nudge_alone() {
+    for nudge in [vec3(0.01, 0., 0.), vec3(0., 0.01, 0.), vec3(-0.002, -0.03, 0.01)] {
+        for nudged in [5..6, 0..21] {
+            let mut game = Game::new();
+            let water = game.spawn((level(), Wave::new(0.5, 8.0, 3.0)));
+            for _ in 0..300 {
+                game.update();
+                for knot in &mut game.edit::<Spline>(water).knots_mut()[nudged.clone()] {
+                    knot.set_position(knot.position() + nudge);
+                }
+            }
+            game.world_mut().entity_mut(water).remove::<Wave>();
+            for (x, knot) in game.knots(water).into_iter().enumerate() {
+                let moved = if nudged.contains(&x) { nudge * 300.0 } else { Vec3::ZERO };
+                assert_at(knot, Vec3::X * x as f32 + moved, 1e-3);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_shape_that_is_written_afresh_in_every_frame_still_ripples() {
+    let mut game = Game::new();
+    let water = game.spawn(Wave::new(2.0, 8.0, 3.0));
+    for frame in 0..=180 {
+        game.insert(water, Spline::new((0..=20).map(|x| vec2(x as f32, frame as f32 / 18.0))));
+        game.update();
+    }
+    for (x, knot) in game.knots(water).into_iter().enumerate() {
+        assert_near(knot.y, 10.0 + 2.0 * (TAU * (x as f32 - 9.0) / 8.0).sin(), 1e-4);
+    }
+}
