@@ -25,10 +25,11 @@ mod speed;
 
 use bevy::prelude::*;
 
+pub use crate::timestep::FixedTimestep;
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
-pub use follower::{FixedTimestep, Followers, Follows, PathFollower, TravelDirection};
+pub use follower::{Followers, Follows, PathFollower, TravelDirection};
 pub use on_edit::OnPathEdit;
 pub use place::{PathMarkers, PathPlace};
 pub use playback::{NextPath, Playback};

@@ -15,6 +15,7 @@ mod parallel;
 mod space;
 mod sync;
 mod systems;
+mod timestep;
 mod wake;
 mod wide;
 

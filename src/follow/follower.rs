@@ -22,13 +22,6 @@ pub struct Follows(#[entities] pub Entity);
 #[require(Track)]
 pub struct Followers(EntityHashSet);
 
-/// Moves a follower in [`FixedPreUpdate`] by the fixed timestep, as a physics platform needs.
-///
-/// Between ticks, a `Transform` that the game has written, to interpolate it, is left alone.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
-#[reflect(Component, Clone, Debug, Default, PartialEq)]
-pub struct FixedTimestep;
-
 /// A way along a path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
 #[reflect(Clone, Debug, Default, PartialEq, Hash)]

@@ -50,6 +50,7 @@ use super::{
 use crate::{
     parallel,
     systems::{BezierPathSystems, Settle, SettleSystems, Unsettled, run_in_place},
+    timestep::{OnFrames, OnTicks},
 };
 use query::FollowerQuery;
 use report::{Reports, report_events};
@@ -61,9 +62,6 @@ pub(super) use track::{Track, Untracked};
 
 /// With more followers than this to step, the work is shared between threads.
 const SERIAL_LIMIT: usize = 512;
-
-type OnFrames = Without<FixedTimestep>;
-type OnTicks = With<FixedTimestep>;
 
 pub(super) fn plugin(app: &mut App) {
     stretch::plugin(app);

@@ -1,0 +1,17 @@
+//! Which of Bevy's two clocks an entity keeps to.
+
+use bevy::prelude::*;
+
+/// Moves a follower in [`FixedPreUpdate`] by the fixed timestep, as a physics platform needs.
+///
+/// Between ticks, a `Transform` that the game has written, to interpolate it, is left alone.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[type_path = "bevy_bezier_path::follow::follower"]
+pub struct FixedTimestep;
+
+/// Selects the entities that move once in each frame.
+pub(crate) type OnFrames = Without<FixedTimestep>;
+
+/// Selects the entities that move once in each tick of the fixed timestep.
+pub(crate) type OnTicks = With<FixedTimestep>;
