@@ -26,6 +26,7 @@ use corners::Corner;
 pub(crate) use edit::PathKnot;
 use frames::Frames;
 pub use frames::PathFrame;
+pub(crate) use frames::upright;
 use lazy::Lazy;
 pub(crate) use table::{BlockView, Found, Table};
 
@@ -65,6 +66,8 @@ pub struct BezierPath {
     knots: Vec<PathKnot>,
     closed: bool,
     tolerance: f32,
+    /// What the first frame's up is nearest to, if not +Y.
+    first_up: Option<Vec3>,
     /// Known to have no corners, which saves looking for them. It may be false even so.
     smooth: bool,
     table: Lazy<Table>,
@@ -213,6 +216,7 @@ impl PartialEq for BezierPath {
     fn eq(&self, other: &Self) -> bool {
         self.closed == other.closed
             && self.tolerance == other.tolerance
+            && self.first_up == other.first_up
             && self.segments == other.segments
             && self.knots == other.knots
     }

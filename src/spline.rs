@@ -52,6 +52,10 @@ struct Rules {
     suppress_ripples: bool,
     tangents: TangentRule,
     tolerance: f32,
+    /// What the first frame's up is nearest to, if not +Y. A rope or a strand carries it along as
+    /// it swings, so that its frames do not flip.
+    #[reflect(default)]
+    first_up: Option<Vec3>,
 }
 
 /// How the direction of the curve at a knot is chosen.
@@ -202,6 +206,14 @@ impl Spline {
     pub fn clear(&mut self) {
         self.knots.clear();
     }
+
+    pub(crate) fn first_up(&self) -> Option<Vec3> {
+        self.rules.first_up
+    }
+
+    pub(crate) fn set_first_up(&mut self, up: Option<Vec3>) {
+        self.rules.first_up = up;
+    }
 }
 
 impl Default for Spline {
@@ -215,6 +227,7 @@ impl Default for Spline {
                 suppress_ripples: false,
                 tangents: TangentRule::Bisector,
                 tolerance: BezierPath::DEFAULT_TOLERANCE,
+                first_up: None,
             },
         }
     }

@@ -51,6 +51,8 @@ struct Stored {
     knots: Vec<StoredKnot>,
     closed: bool,
     tolerance: f32,
+    #[serde(default)]
+    first_up: Option<[f32; 3]>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -72,6 +74,7 @@ impl Serialize for BezierPath {
                 .collect(),
             closed: self.closed,
             tolerance: self.tolerance,
+            first_up: self.first_up.map(Vec3::into),
         }
         .serialize(serializer)
     }
@@ -79,7 +82,8 @@ impl Serialize for BezierPath {
 
 impl<'de> Deserialize<'de> for BezierPath {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { segments, knots, closed, tolerance } = Stored::deserialize(deserializer)?;
+        let Stored { segments, knots, closed, tolerance, first_up } =
+            Stored::deserialize(deserializer)?;
         let segments = segments.iter().map(|points| match points[..] {
             [a, b] => Ok(Segment::line(a.into(), b.into())),
             [a, b, c] => Ok(Segment::quadratic(a.into(), b.into(), c.into())),
@@ -99,6 +103,8 @@ impl<'de> Deserialize<'de> for BezierPath {
             .into_iter()
             .map(|StoredKnot { segment, roll }| PathKnot { segment, roll })
             .collect();
-        Ok(Self { knots, closed: closed && path.closed, ..path }.with_tolerance(tolerance))
+        let first_up = first_up.map(Vec3::from).filter(|up| up.is_finite());
+        Ok(Self { knots, closed: closed && path.closed, first_up, ..path }
+            .with_tolerance(tolerance))
     }
 }

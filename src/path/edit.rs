@@ -27,6 +27,7 @@ impl BezierPath {
             segments: Vec::new(),
             knots: Vec::new(),
             closed: false,
+            first_up: None,
             smooth: false,
             tolerance: Self::DEFAULT_TOLERANCE,
             table: default(),
@@ -89,6 +90,15 @@ impl BezierPath {
         let changed = core::mem::replace(&mut self.closed, closed) != closed;
         if changed {
             self.corners.invalidate();
+            self.frames.invalidate();
+        }
+        changed
+    }
+
+    pub(crate) fn set_first_up(&mut self, up: Option<Vec3>) -> bool {
+        let up = up.filter(|up| up.is_finite());
+        let changed = core::mem::replace(&mut self.first_up, up) != up;
+        if changed {
             self.frames.invalidate();
         }
         changed

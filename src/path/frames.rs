@@ -50,6 +50,7 @@ impl BezierPath {
     ///
     /// It starts with `up` as near to +Y as possible, or at +Z if the path starts vertically. On a
     /// closed path, the twist left after a lap is spread along it, so there is no snap at the seam.
+    /// The frames of a rope or a strand of hair start so, and then turn with it as it swings.
     pub fn frame_at(&self, distance: f32) -> PathFrame {
         self.frame_at_location(self.location_at(distance))
     }
@@ -154,7 +155,10 @@ impl Frames {
         self.flat =
             path.segments.iter().flat_map(Segment::control_points).all(|point| point.z == z);
 
-        let first = Axes::upright(path.segments[0].tangent(0.0).to_vec3a());
+        let forward = path.segments[0].tangent(0.0).to_vec3a();
+        let right = path.first_up.and_then(|up| forward.cross(up.into()).try_normalize());
+        let up = right.and_then(|right| right.cross(forward).try_normalize());
+        let first = up.map_or_else(|| Axes::upright(forward), |up| Axes { forward, up });
         let mut axes = first;
         self.tracks.clear();
         self.tracks.extend(path.segments.iter().map(|segment| Track::carry(&mut axes, segment)));
@@ -270,6 +274,12 @@ impl Track {
     }
 }
 
+/// The direction across the unit vector `forward` that is nearest to +Y, or +Z if it is vertical.
+pub(crate) fn upright(forward: Vec3A) -> Vec3A {
+    let is_vertical = forward.xz().length_squared() < 1e-8;
+    forward.cross(if is_vertical { Vec3A::Z } else { Vec3A::Y }).cross(forward).normalize()
+}
+
 /// Two perpendicular unit vectors.
 #[derive(Clone, Copy)]
 struct Axes {
@@ -279,9 +289,7 @@ struct Axes {
 
 impl Axes {
     fn upright(forward: Vec3A) -> Self {
-        let is_vertical = forward.xz().length_squared() < 1e-8;
-        let right = forward.cross(if is_vertical { Vec3A::Z } else { Vec3A::Y });
-        Self { forward, up: right.cross(forward).normalize() }
+        Self { forward, up: upright(forward) }
     }
 
     /// Reflects across the chord, then onto the new direction: together, a turn without twist.
