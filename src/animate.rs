@@ -4,30 +4,32 @@
 //! result as they do on any spline. One solver serves [`Rope`], [`Hair`] and [`Cloth`]; their state
 //! is in [`SoftBody`]. `docs/animation.md` describes it.
 
+// These files hold the components that a game uses. `simulation` starts with the story of one frame,
+// and `solver` is its mathematics.
 mod body;
 mod cloth;
 mod collider;
+mod cut;
 mod dynamics;
 mod hair;
-mod model;
+mod load;
 mod pin;
 mod rope;
+mod simulation;
 mod solver;
 mod wave;
 mod wind;
 
 use bevy::prelude::*;
 
-use crate::{
-    systems::{BezierPathSystems, Settle, SettleSystems},
-    wake::change_on_enable,
-};
+use crate::{systems::BezierPathSystems, wake::change_on_enable};
 pub use body::SoftBody;
 pub use cloth::Cloth;
-pub use collider::KnotCollider;
-pub use dynamics::Dynamics;
+pub use collider::{KnotCollider, KnotFriction, KnotLayers};
+pub use cut::{CutCause, CutRope, RopeCut};
+pub use dynamics::{BodyDimensions, Dynamics, GlobalGravity};
 pub use hair::Hair;
-use model::{simulate, snap_pins};
+pub use load::RopeLoad;
 pub use pin::KnotPin;
 pub use rope::Rope;
 pub use wave::{Wave, WaveEnvelope};
@@ -38,6 +40,8 @@ pub(crate) fn plugin(app: &mut App) {
     change_on_enable::<Hair>(app);
     change_on_enable::<Cloth>(app);
     app.register_type::<Rope>()
+        .register_type::<RopeLoad>()
+        .register_type::<RopeCut>()
         .register_type::<Hair>()
         .register_type::<Cloth>()
         .register_type::<Wave>()
@@ -46,22 +50,15 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<KnotCollider>()
         .register_type::<Wind>()
         .register_type::<GlobalWind>()
+        .register_type::<KnotFriction>()
+        .register_type::<KnotLayers>()
+        .register_type::<GlobalGravity>()
+        .register_type::<BodyDimensions>()
         .init_resource::<GlobalWind>()
-        .init_resource::<collider::Obstacles>()
         .add_systems(
             PostUpdate,
-            (
-                (collider::place_obstacles, simulate::<Rope>, simulate::<Hair>, simulate::<Cloth>)
-                    .chain()
-                    .run_if(any_with_component::<SoftBody>),
-                wave::ripple.run_if(any_with_component::<Wave>),
-            )
-                .chain()
-                .in_set(BezierPathSystems::Animate),
-        )
-        .add_systems(
-            Settle,
-            (snap_pins::<Rope>, snap_pins::<Cloth>).chain().in_set(SettleSystems::Pin),
+            wave::ripple.run_if(any_with_component::<Wave>).in_set(BezierPathSystems::Animate),
         )
         .add_observer(wave::calm);
+    simulation::plugin(app);
 }

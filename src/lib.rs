@@ -12,6 +12,7 @@ pub mod segment;
 pub mod spline;
 
 mod parallel;
+mod ride;
 mod space;
 mod sync;
 mod systems;
@@ -41,8 +42,9 @@ pub mod prelude {
     pub use crate::{
         BezierPathPlugin, BezierPathSystems,
         animate::{
-            Cloth, GlobalWind, Hair, KnotCollider, KnotPin, Rope, SoftBody, Wave, WaveEnvelope,
-            Wind,
+            BodyDimensions, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
+            KnotCollider, KnotFriction, KnotLayers, KnotPin, Rope, RopeCut, RopeLoad, SoftBody,
+            Wave, WaveEnvelope, Wind,
         },
         asset::SplineHandle,
         follow::{

@@ -33,7 +33,8 @@ pub enum BezierPathSystems {
     /// Moves followers and triggers their events. For those on the fixed timestep it runs in
     /// [`FixedPreUpdate`].
     Follow,
-    /// Moves the knots of ropes, hair, cloth and waves.
+    /// Moves the knots of ropes, hair, cloth and waves. For bodies on the fixed timestep it runs in
+    /// [`FixedLast`].
     Animate,
     /// Rebuilds the animated paths and carries along whatever rides on them or hangs from them.
     Settle,

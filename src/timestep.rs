@@ -2,9 +2,12 @@
 
 use bevy::prelude::*;
 
-/// Moves a follower in [`FixedPreUpdate`] by the fixed timestep, as a physics platform needs.
+/// Moves a follower, or a rope, hair or cloth, by the fixed timestep.
 ///
-/// Between ticks, a `Transform` that the game has written, to interpolate it, is left alone.
+/// A follower moves in [`FixedPreUpdate`], as a physics platform needs. Between ticks, a `Transform`
+/// that the game has written, to interpolate it, is left alone.
+///
+/// A body moves in [`FixedLast`]. Add this to one that hangs from something that moves in ticks.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_bezier_path::follow::follower"]

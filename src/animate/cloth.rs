@@ -1,12 +1,12 @@
 //! A grid of knots that drapes and flutters.
 
-use bevy::{math::Affine3A, prelude::*};
+use bevy::{math::DVec3, prelude::*};
 
 use super::{
     Dynamics, KnotPin, SoftBody,
     dynamics::dynamics_builders,
-    model::{Model, NoMemory},
     pin::{PinnedKnot, Pins},
+    simulation::{Model, NoMemory, Placement},
     solver::Structure,
 };
 use crate::{path::MAX_COORDINATE, spline::KnotGrid};
@@ -119,19 +119,27 @@ impl Model for Cloth {
         self.pins.0.iter().copied().filter(|pinned| pinned.knot < self.columns * self.rows)
     }
 
-    fn describe(&self, _: &NoMemory, structure: &mut Structure) {
-        structure
-            .links
-            .resize(self.columns - 1, f64::from(self.size.x) / (self.columns - 1) as f64);
-        structure.row_links.resize(self.rows - 1, f64::from(self.size.y) / (self.rows - 1) as f64);
+    fn layer(&self) -> f32 {
+        0.0
+    }
+
+    fn describe(&self, _: &NoMemory, placement: &Placement, structure: &mut Structure) {
+        let axes = placement.to_world.matrix3;
+        let (width, height) = (
+            axes.x_axis.length() * f64::from(self.size.x),
+            axes.y_axis.length() * f64::from(self.size.y),
+        );
+        structure.links.resize(self.columns - 1, width / (self.columns - 1) as f64);
+        structure.row_links.resize(self.rows - 1, height / (self.rows - 1) as f64);
     }
 
     fn first_shape(
         &self,
-        to_world: &Affine3A,
-        _: Vec3,
-        _: impl Fn(KnotPin) -> Option<Vec3>,
-    ) -> Vec<Vec3> {
+        placement: &Placement,
+        _: &Structure,
+        _: DVec3,
+        _: impl Fn(KnotPin) -> Option<DVec3>,
+    ) -> Vec<DVec3> {
         let knots =
             (0..self.rows).flat_map(|row| (0..self.columns).map(move |column| (column, row)));
         knots
@@ -140,7 +148,9 @@ impl Model for Cloth {
                 let crease = ops::sin(column as f32 * 1.3 + row as f32 * 0.4)
                     * self.size.min_element()
                     * 1e-3;
-                to_world.transform_point3(self.rest_position(column, row).with_z(crease))
+                placement
+                    .to_world
+                    .transform_point3(self.rest_position(column, row).with_z(crease).as_dvec3())
             })
             .collect()
     }

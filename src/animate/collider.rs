@@ -1,19 +1,17 @@
-//! Simple shapes that simulated knots stay out of.
+//! Simple shapes that simulated bodies stay out of.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::prelude::*;
 
-use crate::{
-    path::MAX_COORDINATE,
-    space::{self, Spaces},
-};
+use super::simulation::ColliderHistory;
 
-/// A shape at this entity that the knots of every rope, hair and cloth stay out of. It moves, turns
-/// and scales with the entity. A sphere serves as a circle in 2D.
+/// A shape at this entity that ropes, hair and cloth stay out of. It moves, turns and scales with
+/// the entity, and carries what lies on it. [`KnotFriction`] and [`KnotLayers`] are optional.
 ///
-/// Only knots collide, so a shape much smaller than their spacing can slip between them.
+/// To a body in [2D](super::BodyDimensions::Two) it is its outline, whatever its z: a sphere is a
+/// circle, and a cuboid a rectangle.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
-#[require(Transform, LastShape)]
+#[require(Transform, ColliderHistory)]
 #[non_exhaustive]
 pub enum KnotCollider {
     /// A ball.
@@ -33,100 +31,62 @@ pub enum KnotCollider {
         /// The side that is free.
         normal: Dir3,
     },
-}
-
-#[derive(Component, Default)]
-pub(super) struct LastShape(Option<Shape>);
-
-/// A collider in world space.
-#[derive(Clone, Copy, PartialEq)]
-struct Shape {
-    centre: DVec3,
-    form: Form,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Round { axis: DVec3, half_length: f64, radius: f64 },
-    Flat { normal: DVec3 },
-}
-
-/// A collider in this frame.
-#[derive(Clone, Copy)]
-pub(super) struct Obstacle {
-    shape: Shape,
-    /// How far it has moved since the last frame.
-    pub(super) shift: DVec3,
-    pub(super) changed: bool,
-}
-
-#[derive(Resource, Default)]
-pub(super) struct Obstacles(pub(super) Vec<Obstacle>);
-
-/// How a point lies to an obstacle's surface.
-pub(super) struct Clearance {
-    /// Negative inside.
-    pub(super) distance: f64,
-    pub(super) outward: DVec3,
-}
-
-impl Obstacle {
-    /// `None` if the point is more than `within` outside.
-    #[inline]
-    pub(super) fn clearance(&self, point: DVec3, within: f64) -> Option<Clearance> {
-        let offset = point - self.shape.centre;
-        match self.shape.form {
-            Form::Flat { normal } => {
-                Some(Clearance { distance: offset.dot(normal), outward: normal })
-                    .filter(|it| it.distance < within)
-            }
-            Form::Round { axis, half_length, radius } => {
-                let away = offset - axis * offset.dot(axis).clamp(-half_length, half_length);
-                (away.length_squared() < (radius + within).powi(2)).then(|| Clearance {
-                    distance: away.length() - radius,
-                    outward: away.normalize_or(DVec3::X),
-                })
-            }
-        }
-    }
-}
-
-pub(super) fn place_obstacles(
-    mut colliders: Query<(Entity, &KnotCollider, &mut LastShape)>,
-    spaces: Spaces,
-    mut obstacles: ResMut<Obstacles>,
-) {
-    obstacles.0.clear();
-    for (entity, collider, mut last) in &mut colliders {
-        let shape = spaces.to_world(entity).and_then(|to_world| collider.placed(&to_world));
-        let before = core::mem::replace(&mut last.0, shape);
-        if let Some(shape) = shape {
-            let shift = before.map_or(DVec3::ZERO, |before| shape.centre - before.centre);
-            obstacles.0.push(Obstacle { shape, shift, changed: before != Some(shape) });
-        }
-    }
+    /// A box along the entity's axes.
+    Cuboid {
+        /// Half its width, height and depth.
+        half_size: Vec3,
+    },
 }
 
 impl KnotCollider {
-    /// `None` if it has no usable size.
-    fn placed(&self, to_world: &bevy::math::Affine3A) -> Option<Shape> {
-        let round = |radius: f32, half_length: f32| {
-            [radius, half_length].iter().all(|size| (0.0..MAX_COORDINATE).contains(size)).then(
-                || Form::Round {
-                    axis: to_world.y_axis.as_dvec3().normalize_or_zero(),
-                    half_length: f64::from(half_length * to_world.y_axis.length()),
-                    radius: f64::from(radius * space::typical_scale(to_world)),
-                },
-            )
-        };
-        let form = match *self {
-            Self::Sphere { radius } => round(radius, 0.0)?,
-            Self::Capsule { radius, half_length } => round(radius, half_length)?,
-            Self::Plane { normal } => {
-                let normal = space::invert(*to_world)?.matrix3.transpose() * Vec3A::from(*normal);
-                Form::Flat { normal: normal.as_dvec3().try_normalize()? }
-            }
-        };
-        Some(Shape { centre: to_world.translation.as_dvec3(), form })
+    pub(super) fn sizes(&self) -> [f32; 3] {
+        match *self {
+            Self::Sphere { radius } => [radius; 3],
+            Self::Capsule { radius, half_length } => [radius, half_length, radius],
+            Self::Plane { .. } => [0.0; 3],
+            Self::Cuboid { half_size } => half_size.to_array(),
+        }
+    }
+}
+
+/// The coefficient of friction of this entity's [`KnotCollider`]. Without it, that is 0.5.
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
+pub struct KnotFriction(pub f32);
+
+impl Default for KnotFriction {
+    fn default() -> Self {
+        Self(0.5)
+    }
+}
+
+/// The layers that a body or a [`KnotCollider`] is on, one to a bit. The two collide if they share
+/// a layer. Without this component, an entity is on all of them.
+///
+/// ```
+/// # use bevy_bezier_path::prelude::*;
+/// const HERO: KnotLayers = KnotLayers(1);
+/// const CROWD: KnotLayers = KnotLayers(2);
+/// assert!(HERO.meets(KnotLayers::ALL) && !HERO.meets(CROWD));
+/// ```
+#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
+#[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]
+pub struct KnotLayers(pub u32);
+
+impl KnotLayers {
+    /// Every layer.
+    pub const ALL: Self = Self(u32::MAX);
+    /// No layer, so it collides with nothing.
+    pub const NONE: Self = Self(0);
+
+    /// Whether the two share a layer.
+    pub const fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
+impl Default for KnotLayers {
+    fn default() -> Self {
+        Self::ALL
     }
 }

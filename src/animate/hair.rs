@@ -1,13 +1,12 @@
 //! A strand that springs back to a rest shape.
 
-use bevy::{math::Affine3A, prelude::*};
+use bevy::{math::DVec3, prelude::*};
 
 use super::{
     Dynamics, KnotPin, SoftBody,
-    body::{State, firmness},
     dynamics::dynamics_builders,
-    model::{MAX_KNOTS, Model, NoMemory},
     pin::PinnedKnot,
+    simulation::{MAX_KNOTS, Model, NoMemory, Placement, State, firmness},
     solver::{Goal, Structure},
 };
 use crate::{path::is_in_range, spline::Spline};
@@ -86,30 +85,35 @@ impl Model for Hair {
             .into_iter()
     }
 
-    fn describe(&self, _: &NoMemory, structure: &mut Structure) {
+    fn layer(&self) -> f32 {
+        self.rest_shape.first().map_or(0.0, |root| root.z)
+    }
+
+    fn describe(&self, _: &NoMemory, placement: &Placement, structure: &mut Structure) {
         structure.links.extend(
-            self.rest_shape.windows(2).map(|link| f64::from(link[0].distance(link[1])).max(1e-9)),
+            (self.rest_shape.windows(2))
+                .map(|link| placement.world(link[0]).distance(placement.world(link[1])).max(1e-9)),
         );
     }
 
     fn first_shape(
         &self,
-        to_world: &Affine3A,
-        _: Vec3,
-        _: impl Fn(KnotPin) -> Option<Vec3>,
-    ) -> Vec<Vec3> {
-        self.rest_shape.iter().map(|knot| to_world.transform_point3(*knot)).collect()
+        placement: &Placement,
+        _: &Structure,
+        _: DVec3,
+        _: impl Fn(KnotPin) -> Option<DVec3>,
+    ) -> Vec<DVec3> {
+        self.rest_shape.iter().map(|knot| placement.world(*knot)).collect()
     }
 
-    fn prepare(&self, state: &mut State, to_world: &Affine3A) {
-        let tip_spring =
-            TIP_SPRING * firmness(&self.dynamics) * state.reference_gravity(&self.dynamics)
-                / state.solver.structure.size();
+    fn prepare(&self, state: &mut State) {
+        let tip_spring = TIP_SPRING * firmness(&self.dynamics) * state.reference_gravity()
+            / state.solver.structure.size();
         let last = (self.rest_shape.len() - 1) as f64;
         let goals = &mut state.solver.goals;
         goals.truncate(self.rest_shape.len());
         for (knot, rest) in self.rest_shape.iter().enumerate() {
-            let to = to_world.transform_point3(*rest).as_dvec3();
+            let to = state.placement.world(*rest);
             // An even push then bends the strand into a parabola, as it would a beam.
             let spring = tip_spring * (last / knot.max(1) as f64).powi(2);
             match goals.get_mut(knot) {

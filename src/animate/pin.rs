@@ -1,8 +1,8 @@
 //! Holding knots in place.
 
-use bevy::{ecs::entity::MapEntities, math::Affine3A, prelude::*};
+use bevy::{ecs::entity::MapEntities, prelude::*};
 
-use crate::{path::is_in_range, space::Spaces};
+use crate::path::is_in_range;
 
 /// What holds a knot of a [`Rope`](super::Rope) or a [`Cloth`](super::Cloth).
 ///
@@ -45,16 +45,6 @@ impl KnotPin {
     pub(super) fn is_valid(self) -> bool {
         let (Self::Point(point) | Self::Entity { offset: point, .. }) = self;
         is_in_range(point)
-    }
-
-    /// Where it is in the world, if it is anywhere. `to_world` is the pinned body's.
-    pub(super) fn in_world(self, to_world: &Affine3A, spaces: &Spaces) -> Option<Vec3> {
-        match self {
-            Self::Point(point) => Some(to_world.transform_point3(point)),
-            Self::Entity { entity, offset } => {
-                Some(spaces.to_world(entity)?.transform_point3(offset))
-            }
-        }
     }
 }
 

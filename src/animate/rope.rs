@@ -1,27 +1,18 @@
 //! A chain of knots that keeps its length.
 
-use bevy::{math::Affine3A, prelude::*};
+mod model;
+
+use bevy::prelude::*;
 
 use super::{
     Dynamics, KnotPin, SoftBody,
     dynamics::dynamics_builders,
-    model::{MAX_KNOTS, Model},
     pin::{PinnedKnot, Pins},
-    solver::Structure,
+    simulation::MAX_KNOTS,
+    solver::{Cut, Side},
 };
-use crate::{
-    length::{LengthMethod, gauss_legendre_rule, handle_scale_for_length},
-    path::{BezierPath, MAX_COORDINATE, is_in_range},
-    segment::Segment,
-    space,
-    spline::{KnotMode, Spline},
-};
-
-/// Fitting keeps handles within this range of their usual length: beyond it lie kinks and loops.
-const HANDLE_SCALES: core::ops::RangeInclusive<f64> = 0.25..=2.0;
-
-/// How fast, in inverse seconds, a fitted rope's links give way to its curves.
-const LINK_RELAXATION: f64 = 10.0;
+use crate::spline::Spline;
+use model::HandleFit;
 
 /// A rope, chain or cable. It supplies its entity's [`Spline`] and moves the knots.
 ///
@@ -48,11 +39,29 @@ pub struct Rope {
     /// Whether the drawn curve keeps the rope's length. Otherwise the chords do, and with only a
     /// few knots the curve is visibly longer.
     pub fits_handles: bool,
+    /// The mass of the whole rope, 1 unless set. It matters only beside that of its
+    /// [loads](super::RopeLoad), and as the unit of its [tension](SoftBody::tension).
+    #[reflect(default = "unit_mass")]
+    pub mass: f32,
+    /// The tension above which it breaks, as if [cut](super::CutRope). A sudden stop counts as if
+    /// it took about a fiftieth of a second.
+    #[reflect(default)]
+    pub strength: Option<f32>,
     /// Where the ends start if they are not pinned.
     ends: [Vec3; 2],
+    /// The line that it starts along, if it has been given one.
+    #[reflect(default)]
+    shape: Vec<Vec3>,
     knots: usize,
+    /// The proportions of its links. Empty if they are all alike.
+    #[reflect(default)]
+    spacing: Vec<f32>,
     #[entities]
     pins: Pins,
+}
+
+fn unit_mass() -> f32 {
+    1.0
 }
 
 impl Rope {
@@ -63,8 +72,12 @@ impl Rope {
             length,
             dynamics: Dynamics::new(1.0, 0.8, 0.0),
             fits_handles: false,
+            mass: unit_mass(),
+            strength: None,
             ends: [start, end],
+            shape: Vec::new(),
             knots: 17,
+            spacing: Vec::new(),
             pins: default(),
         };
         rope.with_start_pin(start).with_end_pin(end)
@@ -77,15 +90,42 @@ impl Rope {
         rope
     }
 
+    /// A rope with no pins that starts with a knot at each of these points, such as a coil on the
+    /// floor. [`Self::with_knots`] spreads another number evenly along them.
+    pub fn from_shape(points: impl IntoIterator<Item = Vec3>) -> Self {
+        let mut shape: Vec<_> = points.into_iter().collect();
+        shape.dedup();
+        let spacing: Vec<_> = shape.windows(2).map(|pair| pair[0].distance(pair[1])).collect();
+        let [start, end] =
+            [shape.first(), shape.last()].map(|end| end.copied().unwrap_or_default());
+        let length = spacing.iter().copied().map(f64::from).sum::<f64>() as f32;
+        Self {
+            knots: shape.len(),
+            shape,
+            spacing,
+            pins: default(),
+            ..Self::between(start, end, length)
+        }
+    }
+
+    /// Sets [`Self::mass`].
+    #[must_use]
+    pub fn with_mass(mut self, mass: f32) -> Self {
+        self.mass = mass;
+        self
+    }
+
+    /// Sets [`Self::strength`].
+    #[must_use]
+    pub fn with_strength(mut self, tension: f32) -> Self {
+        self.strength = Some(tension);
+        self
+    }
+
     /// Sets the number of knots, from 2 to 65,536. Pins keep their share of the way along.
     #[must_use]
     pub fn with_knots(mut self, knots: usize) -> Self {
-        let old_last = self.last_knot();
-        self.knots = knots;
-        for PinnedKnot { knot, pin } in core::mem::take(&mut self.pins.0) {
-            let share = knot as f64 / old_last as f64;
-            self.pin((share * self.last_knot() as f64).round() as usize, pin);
-        }
+        self.set_knots(knots);
         self
     }
 
@@ -117,6 +157,20 @@ impl Rope {
         self.knots.clamp(2, MAX_KNOTS) - 1
     }
 
+    /// See [`Self::with_knots`]. A rope that is in use keeps its shape and its motion.
+    pub fn set_knots(&mut self, knots: usize) {
+        if knots == self.knots {
+            return;
+        }
+        let shares: Vec<_> = self.link_shares().collect();
+        (self.knots, self.spacing) = (knots, Vec::new());
+        for PinnedKnot { knot, pin } in core::mem::take(&mut self.pins.0) {
+            // Rounding in the sum must not move a pin that falls exactly between two knots.
+            let share = shares.iter().take(knot).sum::<f64>() + 1e-12;
+            self.pin((share * self.last_knot() as f64).round() as usize, pin);
+        }
+    }
+
     /// Holds a knot at a point or an entity, or moves its pin. An index past the end means the last.
     pub fn pin(&mut self, knot: usize, pin: impl Into<KnotPin>) {
         self.pins.set(knot.min(self.last_knot()), pin.into());
@@ -131,119 +185,34 @@ impl Rope {
     pub fn pin_at(&self, knot: usize) -> Option<KnotPin> {
         self.pins.get(knot.min(self.last_knot()))
     }
-}
 
-/// What a rope that fits its handles remembers.
-#[derive(Component, Default)]
-pub(super) struct HandleFit {
-    /// The share of the length that is taken from the links, to leave room for the curve's bulge.
-    bulge: f64,
-    /// Empty unless the handles have been fitted.
-    segments: Vec<Segment>,
-}
-
-impl Model for Rope {
-    type Knots = Spline;
-    type Memory = HandleFit;
-    const NAME: &str = "rope";
-    const WEIGHT_SHARE: f64 = 0.02;
-
-    fn dynamics(&self) -> &Dynamics {
-        &self.dynamics
+    /// Each link's share of the length.
+    fn link_shares(&self) -> impl Iterator<Item = f64> {
+        let links = self.last_knot();
+        let is_usable = self.spacing.len() == links
+            && self.spacing.iter().all(|it| it.is_normal() && *it > 0.0);
+        let total = is_usable.then(|| self.spacing.iter().copied().map(f64::from).sum::<f64>());
+        (0..links).map(move |link| {
+            total.map_or((links as f64).recip(), |total| f64::from(self.spacing[link]) / total)
+        })
     }
 
-    fn fault(&self) -> Option<&'static str> {
-        if (0.0..MAX_COORDINATE).contains(&self.length) {
-            (!self.ends.into_iter().all(is_in_range)).then_some("an end is not finite")
-        } else {
-            Some("its length is negative or not finite")
-        }
-    }
-
-    fn pins(&self) -> impl Iterator<Item = PinnedKnot> {
-        self.pins.0.iter().copied().filter(|pinned| pinned.knot <= self.last_knot())
-    }
-
-    fn describe(&self, fit: &HandleFit, structure: &mut Structure) {
-        // A fully wound winch still needs links with a direction.
-        let length = f64::from(self.length).max(1e-9) * (1.0 - fit.bulge);
-        structure.links.resize(self.last_knot(), length / self.last_knot() as f64);
-    }
-
-    fn first_shape(
-        &self,
-        to_world: &Affine3A,
-        gravity: Vec3,
-        pin: impl Fn(KnotPin) -> Option<Vec3>,
-    ) -> Vec<Vec3> {
-        let link = self.length * space::typical_scale(to_world) / self.last_knot() as f32;
-        let held = |knot: usize| self.pins.get(knot).and_then(&pin);
-        let mut shape = vec![held(0).unwrap_or(to_world.transform_point3(self.ends[0]))];
-        for knot in 1..=self.last_knot() {
-            let free_end =
-                (knot == self.last_knot()).then(|| to_world.transform_point3(self.ends[1]));
-            if let Some(to) = held(knot).or(free_end) {
-                let links = knot + 1 - shape.len();
-                shape.extend(sagging(
-                    shape[shape.len() - 1],
-                    to,
-                    link * links as f32,
-                    links,
-                    gravity,
-                ));
-            }
-        }
-        shape
-    }
-
-    fn finish(&self, spline: &mut Spline, fit: &mut HandleFit, seconds: f64) -> bool {
-        if !self.fits_handles && fit.segments.is_empty() {
-            return false;
-        }
-        spline.knots_mut().iter_mut().for_each(|knot| knot.set_mode(KnotMode::Automatic));
-        if !self.fits_handles {
-            *fit = default();
-            return true;
-        }
-        spline.collect_segments(&mut fit.segments);
-        if let Ok(scale) = handle_scale_for_length(&fit.segments, self.length.into()) {
-            spline.fix_handles(
-                &fit.segments,
-                scale.clamp(*HANDLE_SCALES.start(), *HANDLE_SCALES.end()) as f32,
-            );
-        }
-        // If the chords took up the whole length, the only curve that fitted would be the chords.
-        let chords: f64 =
-            fit.segments.iter().map(|it| f64::from(it.start().distance(it.end()))).sum();
-        let curves: f64 =
-            fit.segments.iter().map(|it| gauss_legendre_rule(&it.hodograph(), 0.0, 1.0)).sum();
-        let change = 1.0 - chords / curves - fit.bulge;
-        let is_worthwhile = change.abs() > 1e-4;
-        if is_worthwhile {
-            fit.bulge += change * (1.0 - (-seconds * LINK_RELAXATION).exp());
-        }
-        is_worthwhile
-    }
-}
-
-/// The points after `from` of a parabola of the given length, which is close to how a rope settles.
-fn sagging(from: Vec3, to: Vec3, length: f32, links: usize, gravity: Vec3) -> Vec<Vec3> {
-    let chord = to - from;
-    let mut down = gravity.normalize_or(Vec3::NEG_Y);
-    if down.cross(chord).length() <= chord.length() * 0.01 {
-        // Folded exactly onto itself, it would never find a side to fall to.
-        down += Vec3::Z.cross(down).normalize_or(Vec3::X) * 0.1;
-    }
-    let parabola = |depth: f32| Segment::quadratic(from, from.midpoint(to) + down * depth, to);
-    let (mut shallow, mut deep) =
-        (0.0_f32, if length > chord.length() { 2.0 * length } else { 0.0 });
-    for _ in 0..24 {
-        let depth = shallow.midpoint(deep);
-        let is_short = parabola(depth).length_by(LengthMethod::ClosedForm) < length.into();
-        *(if is_short { &mut shallow } else { &mut deep }) = depth;
-    }
-    match BezierPath::from_segments([parabola(shallow)]) {
-        Ok(path) => path.opened().samples(links + 1).skip(1).map(|point| point.position).collect(),
-        Err(_) => vec![to; links],
+    /// Becomes one part of itself, cut at `distance`. That part has these `links` and `points`.
+    pub(super) fn keep(
+        &mut self,
+        cut: Cut,
+        side: Side,
+        distance: f32,
+        links: &[f64],
+        points: Vec<Vec3>,
+    ) {
+        let length = if side == Side::First { distance } else { self.length - distance };
+        (self.mass, self.length) = (self.mass * (length / self.length), length);
+        self.pins.0.retain_mut(|pinned| {
+            cut.knot(side, pinned.knot).map(|knot| pinned.knot = knot).is_some()
+        });
+        self.spacing = links.iter().map(|link| *link as f32).collect();
+        (self.knots, self.ends) = (points.len(), [points[0], points[links.len()]]);
+        self.shape = points;
     }
 }

@@ -1,28 +1,54 @@
 //! The solver that rope, hair and cloth share: position-based dynamics on a grid of particles.
 //!
 //! A rope or a strand is a grid of one row. Everything is in world space and in `f64`: in `f32`, a
-//! short substep's fall would be lost in the rounding of a position.
+//! short substep's fall would be lost in the rounding of a position. Masses are in knots: an inner
+//! knot with no load has a mass of one.
+//!
+//! There are two ways to move the particles. [`Solver::substep`] is motion: whatever it moves gains
+//! speed. [`reshape`] takes up a change, and leaves the velocities alone.
 
+mod block;
 mod chain;
+mod contact;
+mod cut;
+mod mass;
+mod newton;
+mod recovery;
+mod resample;
+mod reshape;
+mod solid;
+mod structure;
+mod sweep;
 mod tether;
 
 use bevy::math::DVec3;
 
-use super::{collider::Obstacle, wind::Airflow};
+use super::wind::Airflow;
 use chain::{Chain, ChainScratch};
+use contact::Contact;
+pub(super) use contact::{Obstacle, Scenery, Span};
+pub(super) use cut::{Cut, Side};
+pub(super) use mass::Burden;
+use newton::Newton;
+pub(super) use resample::spread_along;
+pub(super) use solid::{Bounds, Form, Solid};
+pub(super) use structure::Structure;
 use tether::Tethers;
-
-/// The Coulomb friction of every collider.
-const FRICTION: f64 = 0.5;
 
 /// How far a cloth cell's diagonal may stretch, which lets the cloth drape.
 const MAX_DIAGONAL_STRETCH: f64 = 1.1;
 
-/// How many times the constraints are applied after a jump, to take the strain out of it.
-const TELEPORT_PASSES: usize = 24;
+/// Tethers leave this much room to [`Newton`], or they would take part of the tension from it.
+const TETHER_SLACK: f64 = 1.002;
 
-/// Air pushes this many times harder on a cloth's face than along it.
-const FACE_DRAG: f64 = 6.0;
+/// The quick method cannot hang a rope from a link below this share of the mean.
+const STUB: f64 = 0.09;
+
+/// Solving moves a rope, and so its contacts. They are found again up to this many times.
+const MAX_CONTACT_ROUNDS: usize = 4;
+
+/// A sudden stop takes one substep, however short, so its force is spread over about this long.
+const TENSION_SECONDS: f64 = 0.02;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Particle {
@@ -35,14 +61,22 @@ pub(super) struct Particle {
 }
 
 /// A pinned particle's movement in this frame.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) struct Anchor {
     pub(super) particle: usize,
-    pub(super) from: DVec3,
-    pub(super) to: DVec3,
+    /// Where it is at the end of the frame.
+    pub(super) position: DVec3,
+    pub(super) velocity: DVec3,
 }
 
-/// What a strand's particle springs back to.
+impl Anchor {
+    /// Where it is this many seconds before the end of the frame.
+    fn at(&self, lag: f64) -> DVec3 {
+        self.position - self.velocity * lag
+    }
+}
+
+/// What a strand's particle springs back to, at the start and the end of this frame.
 #[derive(Clone, Copy)]
 pub(super) struct Goal {
     pub(super) from: DVec3,
@@ -51,43 +85,37 @@ pub(super) struct Goal {
     pub(super) spring: f64,
 }
 
-/// The sizes of a body at rest.
-#[derive(Clone, Default)]
-pub(super) struct Structure {
-    /// The lengths of the links along a row.
-    pub(super) links: Vec<f64>,
-    /// The lengths of the links down a column. Empty unless it is a cloth.
-    pub(super) row_links: Vec<f64>,
-}
-
-impl Structure {
-    pub(super) fn columns(&self) -> usize {
-        self.links.len() + 1
-    }
-
-    pub(super) fn rows(&self) -> usize {
-        self.row_links.len() + 1
-    }
-
-    /// The length of a row or of a column, whichever is longer.
-    pub(super) fn size(&self) -> f64 {
-        self.links.iter().sum::<f64>().max(self.row_links.iter().sum())
-    }
-}
-
 /// What acts on a body during one frame's substeps.
-pub(super) struct Forces<'a> {
-    pub(super) step: f64,
+pub(super) struct Forces {
     pub(super) gravity: DVec3,
+    /// The rate at which particles take on the velocity of the whole body.
     pub(super) damping: f64,
-    /// Zero when there is no wind.
+    /// The rate at which they take on the velocity of the air.
     pub(super) drag: f64,
+    /// The further rate at which a cloth does so across its face.
+    pub(super) face_drag: f64,
     /// Bending rigidity over mass per length.
     pub(super) rigidity: f64,
-    pub(super) thickness: f64,
-    pub(super) obstacles: &'a [Obstacle],
-    /// The share of the frame that one substep takes.
-    pub(super) step_share: f64,
+}
+
+/// One substep's place in the frame.
+#[derive(Clone, Copy)]
+pub(super) struct Substep {
+    pub(super) seconds: f64,
+    /// The time from its end to the end of the frame.
+    pub(super) lag: f64,
+    /// The share of the frame that is over at its end.
+    pub(super) progress: f64,
+}
+
+/// How the links were last solved.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Method {
+    /// By [`Chain`], in one pass.
+    #[default]
+    Quick,
+    /// By [`Newton`], which holds under any tension.
+    Strong,
 }
 
 #[derive(Clone, Default)]
@@ -95,11 +123,26 @@ pub(super) struct Solver {
     pub(super) particles: Vec<Particle>,
     pub(super) structure: Structure,
     pub(super) anchors: Vec<Anchor>,
+    /// Empty unless it is a strand.
     pub(super) goals: Vec<Goal>,
+    /// For each link of a rope, in knots × acceleration. It is negative where the link is pushed.
+    pub(super) tensions: Vec<f64>,
+    /// The tension above which a rope breaks.
+    pub(super) strength: Option<f64>,
+    /// Each particle's own, and that of the loads on it. Those are empty if there is none.
+    masses: Vec<f64>,
+    loads: Vec<f64>,
+    /// Whether a rope has a link too short for the quick method.
+    has_stub: bool,
     /// A cloth's normals when the air was last sampled.
     faces: Vec<DVec3>,
+    method: Method,
+    recovery: recovery::Recovery,
+    contacts: Vec<Contact>,
     tethers: Tethers,
-    scratch: ChainScratch,
+    chain: ChainScratch,
+    newton: Newton,
+    reshaping: reshape::Scratch,
 }
 
 impl Solver {
@@ -109,44 +152,41 @@ impl Solver {
         self.particles.extend(
             positions.into_iter().map(|position| Particle { position, ..Particle::default() }),
         );
+        self.forget_indices();
+    }
+
+    /// Drops whatever names a particle or a link by its index.
+    fn forget_indices(&mut self) {
+        self.anchors.clear();
+        self.goals.clear();
+        self.tensions.clear();
         self.faces.clear();
+        self.loads.clear();
+        self.contacts.clear();
+    }
+
+    pub(super) fn is_rope(&self) -> bool {
+        self.structure.rows() == 1 && self.goals.is_empty()
     }
 
     /// Takes up a change of the structure, or of which particles are anchored.
     pub(super) fn rewire(&mut self) {
-        let last = self.particles.len() - 1;
-        let is_chain = self.structure.rows() == 1;
-        for (index, particle) in self.particles.iter_mut().enumerate() {
-            // A chain's end has only half a link's mass; more would lengthen its swing.
-            particle.inverse_mass =
-                if is_chain && (index == 0 || index == last) { 2.0 } else { 1.0 };
-        }
-        for anchor in &self.anchors {
-            self.particles[anchor.particle].inverse_mass = 0.0;
-        }
+        self.weigh();
+        let shortest = STUB * self.structure.spacing();
+        self.has_stub = self.is_rope() && self.structure.links.iter().any(|link| *link < shortest);
         self.tethers.rebuild(&self.structure, &self.anchors);
-    }
-
-    /// Carries the body along with pins that have jumped, without flinging it.
-    pub(super) fn teleport(&mut self) {
-        for (index, particle) in self.particles.iter_mut().enumerate() {
-            particle.position += self.tethers.shift(index, &self.anchors);
-        }
-        self.anchors.iter_mut().for_each(|anchor| anchor.from = anchor.to);
-        self.goals.iter_mut().for_each(|goal| goal.from = goal.to);
-        self.anchors.iter().for_each(|anchor| self.particles[anchor.particle].position = anchor.to);
-        // Strain that is left would turn into speed in the next substep.
-        (0..TELEPORT_PASSES).for_each(|_| self.constrain(0.0, 1.0));
+        self.tensions.resize(if self.is_rope() { self.structure.links.len() } else { 0 }, 0.0);
     }
 
     /// `keeps_flat` stops gusts from blowing a 2D body out of its layer.
-    pub(super) fn sample_air(&mut self, airflow: &Airflow, seconds: f64, keeps_flat: bool) {
+    pub(super) fn sample_air(&mut self, airflow: Option<&Airflow>, seconds: f64, keeps_flat: bool) {
         for particle in &mut self.particles {
-            particle.air = airflow.at(particle.position, seconds);
+            particle.air = airflow.map_or(DVec3::ZERO, |it| it.at(particle.position, seconds));
             if keeps_flat {
                 particle.air.z = 0.0;
             }
         }
+        self.shelter_loads();
         let (columns, rows) = (self.structure.columns(), self.structure.rows());
         self.faces.clear();
         if rows > 1 {
@@ -158,15 +198,22 @@ impl Solver {
         }
     }
 
-    /// One substep, which ends `progress` of the way through the frame. Returns the square of the
-    /// highest speed.
-    pub(super) fn substep(&mut self, forces: &Forces, progress: f64) -> f64 {
-        self.predict(forces, progress);
-        self.constrain(forces.rigidity, forces.step);
-        for obstacle in forces.obstacles {
-            self.collide(obstacle, forces, progress);
+    /// Returns the square of the highest speed.
+    pub(super) fn substep(&mut self, forces: &Forces, scenery: Scenery, substep: Substep) -> f64 {
+        let step = substep.seconds;
+        self.predict(forces, substep);
+        let energy = self.energy(step);
+        self.constrain(forces.rigidity * step * step, scenery, Span::Motion(substep));
+        if let Some(allowed) = energy {
+            self.recover(allowed, step);
         }
-        let rate = forces.step.recip();
+        if self.method == Method::Strong {
+            let share = step / (step + TENSION_SECONDS);
+            for (tension, pull) in self.tensions.iter_mut().zip(self.newton.pulls()) {
+                *tension += (pull / (step * step) - *tension) * share;
+            }
+        }
+        let rate = step.recip();
         self.particles.iter_mut().fold(0.0, |fastest, particle| {
             particle.velocity = (particle.position - particle.previous) * rate;
             let squared = particle.velocity.length_squared();
@@ -174,44 +221,111 @@ impl Solver {
         })
     }
 
-    fn constrain(&mut self, rigidity: f64, step: f64) {
+    /// The link that is furthest beyond the rope's strength.
+    pub(super) fn breaking_link(&self) -> Option<usize> {
+        let strength = self.strength?;
+        let over = self.tensions.iter().enumerate().filter(|it| *it.1 > strength);
+        over.max_by(|a, b| a.1.total_cmp(b.1)).map(|(link, _)| link)
+    }
+
+    /// Runs after a frame's last substep, which took `step`.
+    pub(super) fn finish_frame(&mut self, step: f64) {
+        if self.method == Method::Quick {
+            let rate = (step * step).recip();
+            for (tension, pull) in self.tensions.iter_mut().zip(self.chain.pulls()) {
+                *tension = pull * rate;
+            }
+        }
+    }
+
+    /// `firmness` is the rigidity times the square of the substep.
+    fn constrain(&mut self, firmness: f64, scenery: Scenery, span: Span) {
+        self.contacts.clear();
+        // A collider can put a rope under any tension.
+        if self.is_rope() {
+            scenery.find_contacts(&self.particles, span, &mut self.contacts);
+        }
+        let is_light = self.loads.is_empty() && self.strength.is_none() && !self.has_stub;
+        self.method =
+            if is_light && self.contacts.is_empty() { Method::Quick } else { Method::Strong };
+        match self.method {
+            Method::Quick => {
+                self.constrain_quickly(firmness);
+                scenery.push_out(&mut self.particles, self.structure.columns(), span);
+            }
+            Method::Strong => {
+                self.constrain_strongly(firmness, scenery, span);
+                scenery.push_out(
+                    &mut self.particles,
+                    self.structure.columns(),
+                    span.frictionless(),
+                );
+            }
+        }
+    }
+
+    fn constrain_strongly(&mut self, firmness: f64, scenery: Scenery, span: Span) {
+        let links = &self.structure.links;
+        Chain { particles: &mut self.particles, stride: 1, links }.straighten(firmness, &[]);
+        self.newton.start(&self.particles, links, &self.tensions, span);
+        for _ in 0..MAX_CONTACT_ROUNDS {
+            self.newton.solve(&mut self.particles, &self.contacts, span);
+            self.contacts.clear();
+            scenery.find_contacts(&self.particles, span, &mut self.contacts);
+            let most = contact::TOUCH * scenery.spacing;
+            if self.contacts.iter().all(|contact| contact.new_depth(&self.particles) < most) {
+                break;
+            }
+        }
+        // Tethers run straight, so they would pull it through what it is wrapped round.
+        if self.contacts.is_empty() {
+            self.tethers.pull(&mut self.particles, &self.anchors, TETHER_SLACK);
+        }
+    }
+
+    fn constrain_quickly(&mut self, firmness: f64) {
         self.limit_diagonals();
         let (columns, rows) = (self.structure.columns(), self.structure.rows());
+        let between_pins = match (rows, &self.anchors[..]) {
+            (1, [first, .., last]) => first.particle..last.particle,
+            (1, _) => 0..0,
+            _ => 0..usize::MAX,
+        };
         let along = (0..rows).map(|row| (row * columns, 1, &self.structure.links));
         let down = (0..columns)
             .filter(|_| rows > 1)
             .map(|column| (column, columns, &self.structure.row_links));
         for (first, stride, links) in along.chain(down) {
             let mut chain = Chain { particles: &mut self.particles[first..], stride, links };
-            chain.straighten(rigidity, step, &self.goals);
-            chain.keep_lengths(&mut self.scratch);
+            chain.straighten(firmness, &self.goals);
+            chain.keep_lengths(between_pins.clone(), &mut self.chain);
         }
-        self.tethers.pull(&mut self.particles, &self.anchors);
+        self.tethers.pull(&mut self.particles, &self.anchors, 1.0);
     }
 
-    fn predict(&mut self, forces: &Forces, progress: f64) {
-        let step = forces.step;
+    fn predict(&mut self, forces: &Forces, substep: Substep) {
+        let step = substep.seconds;
         // Damping, drag and springs are all implicit, so no setting can make them overshoot.
         let implicit = |rate: f64| rate / (1.0 + rate);
-        if forces.drag > 0.0 {
-            let share = implicit(step * forces.drag * FACE_DRAG);
+        if forces.face_drag > 0.0 {
+            let share = implicit(step * forces.face_drag);
             for (particle, face) in self.particles.iter_mut().zip(&self.faces) {
                 particle.velocity += *face * (face.dot(particle.air - particle.velocity) * share);
             }
         }
+        let push = forces.gravity + self.whole_velocity() * forces.damping;
         let kept = (1.0 + step * (forces.damping + forces.drag)).recip() * step;
         for particle in &mut self.particles {
             particle.previous = particle.position;
             particle.position +=
-                (particle.velocity + (forces.gravity + particle.air * forces.drag) * step) * kept;
+                (particle.velocity + (push + particle.air * forces.drag) * step) * kept;
         }
         for (particle, goal) in self.particles.iter_mut().zip(&self.goals) {
-            let target = goal.from + (goal.to - goal.from) * progress;
+            let target = goal.from + (goal.to - goal.from) * substep.progress;
             particle.position += (target - particle.position) * implicit(goal.spring * step * step);
         }
         for anchor in &self.anchors {
-            self.particles[anchor.particle].position =
-                anchor.from + (anchor.to - anchor.from) * progress;
+            self.particles[anchor.particle].position = anchor.at(substep.lag);
         }
     }
 
@@ -231,24 +345,9 @@ impl Solver {
             }
         }
     }
+}
 
-    fn collide(&mut self, obstacle: &Obstacle, forces: &Forces, progress: f64) {
-        // The obstacle is where it will be at the end of the frame, so look from there.
-        let ahead = obstacle.shift * (1.0 - progress);
-        let carried = obstacle.shift * forces.step_share;
-        for particle in self.particles.iter_mut().filter(|particle| particle.inverse_mass > 0.0) {
-            let Some(clearance) = obstacle.clearance(particle.position + ahead, forces.thickness)
-            else {
-                continue;
-            };
-            let depth = forces.thickness - clearance.distance;
-            let moved = particle.position - particle.previous - carried;
-            let approach = -moved.dot(clearance.outward);
-            let slip = moved + clearance.outward * approach;
-            particle.position +=
-                clearance.outward * depth - slip.clamp_length_max(depth * FRICTION);
-            // Depth that it already had is undone without turning into speed.
-            particle.previous += clearance.outward * (depth - approach.max(0.0)).max(0.0);
-        }
-    }
+/// A unit vector across `direction`, in the XY plane if it can be, so that a 2D body stays flat.
+fn across(direction: DVec3) -> DVec3 {
+    DVec3::Z.cross(direction).normalize_or(DVec3::X)
 }

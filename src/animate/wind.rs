@@ -131,6 +131,10 @@ impl Airflow {
         Self { delay: self.delay.clamp_length_max(steepest), ..self }
     }
 
+    pub(super) fn mean(&self) -> DVec3 {
+        self.mean
+    }
+
     pub(super) fn stays_flat(&self) -> bool {
         self.mean.z == 0.0
     }

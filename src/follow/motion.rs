@@ -31,6 +31,7 @@ mod plan;
 mod pose;
 mod query;
 mod report;
+mod rides;
 mod step;
 mod stretch;
 mod time;
@@ -49,11 +50,13 @@ use super::{
 };
 use crate::{
     parallel,
+    ride::Ride,
     systems::{BezierPathSystems, Settle, SettleSystems, Unsettled, run_in_place},
     timestep::{OnFrames, OnTicks},
 };
 use query::FollowerQuery;
 use report::{Reports, report_events};
+use rides::{note_rides, split_followers, split_markers};
 pub(super) use step::LastStep;
 pub(super) use stretch::ClearStretch;
 use time::FrameTime;
@@ -66,9 +69,10 @@ const SERIAL_LIMIT: usize = 512;
 pub(super) fn plugin(app: &mut App) {
     stretch::plugin(app);
     let prepare = || (take_over_saved_phases, start_tracking, update_tracks).chain();
-    let tick = (prepare(), move_followers::<OnTicks>, report_events);
+    let tick = (prepare(), move_followers::<OnTicks>, report_events, note_rides);
     let tick = run_in_place(app, "Follow on ticks", tick.chain());
-    let frame = (prepare(), move_followers::<OnFrames>, place_between_ticks, report_events);
+    let frame =
+        (prepare(), move_followers::<OnFrames>, place_between_ticks, report_events, note_rides);
     let frame = run_in_place(app, "Follow on frames", frame.chain());
     app.register_type::<ends::Overrun>()
         .init_resource::<TrackChanges>()
@@ -93,7 +97,9 @@ pub(super) fn plugin(app: &mut App) {
                 .chain()
                 .in_set(SettleSystems::Follow),
         )
-        .add_observer(halt);
+        .add_observer(halt)
+        .add_observer(split_followers)
+        .add_observer(split_markers);
 }
 
 /// Moves the followers that `Clock` selects by the time that has passed.
@@ -171,9 +177,15 @@ fn ask_for_another_pass(mut unsettled: ResMut<Unsettled>) {
 /// A follower that has lost its path is no longer moving.
 fn halt(
     removed: On<Remove, Follows>,
-    mut followers: Query<(&mut PathFollower, Option<&mut WorldVelocity>), Allow<Disabled>>,
+    mut followers: Query<
+        (&mut PathFollower, Option<&mut WorldVelocity>, Option<&mut Ride>),
+        Allow<Disabled>,
+    >,
 ) {
-    if let Ok((progress, velocity)) = followers.get_mut(removed.entity) {
+    if let Ok((progress, velocity, ride)) = followers.get_mut(removed.entity) {
+        if let Some(mut ride) = ride {
+            ride.0 = None;
+        }
         progress.map_unchanged(|progress| &mut progress.velocity).set_if_neq(0.0);
         if let Some(mut velocity) = velocity {
             velocity.set_if_neq(WorldVelocity::default());

@@ -3,6 +3,8 @@
 //! The links of a chain make a tridiagonal system, which is solved directly. One pass then does
 //! what relaxing link by link needs about as many passes as there are links, squared, to do.
 
+use core::ops::Range;
+
 use bevy::math::DVec3;
 
 use super::{Goal, Particle};
@@ -23,6 +25,13 @@ pub(super) struct Chain<'a> {
 #[derive(Clone, Default)]
 pub(super) struct ChainScratch(Vec<Row>);
 
+impl ChainScratch {
+    /// The pull on each link of the chain that was last solved.
+    pub(super) fn pulls(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|row| row.pull)
+    }
+}
+
 /// One link's row of the system.
 #[derive(Clone, Copy, Default)]
 struct Row {
@@ -34,11 +43,11 @@ struct Row {
 
 impl Chain<'_> {
     /// Resists bending at every inner particle: away from `goals` if there are any, or else from straight.
-    pub(super) fn straighten(&mut self, rigidity: f64, step: f64, goals: &[Goal]) {
-        if rigidity == 0.0 {
+    pub(super) fn straighten(&mut self, firmness: f64, goals: &[Goal]) {
+        if firmness == 0.0 {
             return;
         }
-        let softness = (rigidity * step * step).recip();
+        let softness = firmness.recip();
         for joint in 1..self.links.len() {
             let indices = [joint - 1, joint, joint + 1].map(|index| index * self.stride);
             let [a, b, c] = indices.map(|index| &self.particles[index]);
@@ -56,7 +65,12 @@ impl Chain<'_> {
         }
     }
 
-    pub(super) fn keep_lengths(&mut self, ChainScratch(rows): &mut ChainScratch) {
+    /// Only the links `between_pins` are compliant, so that the rest bear their whole tension.
+    pub(super) fn keep_lengths(
+        &mut self,
+        between_pins: Range<usize>,
+        ChainScratch(rows): &mut ChainScratch,
+    ) {
         rows.resize(self.links.len(), Row::default());
         let stride = self.stride;
 
@@ -70,8 +84,9 @@ impl Chain<'_> {
             let direction = offset * (length + f64::MIN_POSITIVE).recip();
             let shared = a.inverse_mass * direction.dot(before.direction);
             let coupling = shared * before_pivot;
+            let compliance = if between_pins.contains(&link) { COMPLIANCE } else { 0.0 };
             before_pivot =
-                (a.inverse_mass + b.inverse_mass + COMPLIANCE - shared * coupling).recip();
+                (a.inverse_mass + b.inverse_mass + compliance - shared * coupling).recip();
             before = Row {
                 direction,
                 coupling,

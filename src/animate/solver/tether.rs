@@ -4,7 +4,7 @@
 
 use bevy::math::{DVec2, DVec3};
 
-use super::{Anchor, Particle, Structure};
+use super::{Anchor, Particle, Structure, structure::offsets};
 
 /// One for each particle, or none if there are no anchors.
 #[derive(Clone, Default)]
@@ -52,19 +52,19 @@ impl Tethers {
         }));
     }
 
-    /// A particle's share of its anchors' movement in this frame.
-    pub(super) fn shift(&self, particle: usize, anchors: &[Anchor]) -> DVec3 {
+    /// A particle's share of the `moves` of its anchors.
+    pub(super) fn shift(&self, particle: usize, moves: &[DVec3]) -> DVec3 {
         self.pairs.get(particle).map_or(DVec3::ZERO, |[a, b]| {
-            let moved = |tether: &Tether| anchors[tether.anchor].to - anchors[tether.anchor].from;
-            moved(a).lerp(moved(b), a.reach / (a.reach + b.reach + f64::MIN_POSITIVE))
+            moves[a.anchor].lerp(moves[b.anchor], a.reach / (a.reach + b.reach + f64::MIN_POSITIVE))
         })
     }
 
-    pub(super) fn pull(&self, particles: &mut [Particle], anchors: &[Anchor]) {
+    /// Keeps each particle within `slack` times its reach.
+    pub(super) fn pull(&self, particles: &mut [Particle], anchors: &[Anchor], slack: f64) {
         for (index, pair) in self.pairs.iter().enumerate() {
             let [a, b] = pair.map(|tether| Ball {
                 centre: particles[anchors[tether.anchor].particle].position,
-                radius: tether.reach,
+                radius: tether.reach * slack,
             });
             let particle = &mut particles[index];
             if !(a.holds(particle.position) && b.holds(particle.position))
@@ -74,15 +74,6 @@ impl Tethers {
             }
         }
     }
-}
-
-/// Zero, then the running sums.
-fn offsets(links: &[f64]) -> impl Iterator<Item = f64> {
-    let sums = links.iter().scan(0.0, |sum, link| {
-        *sum += link;
-        Some(*sum)
-    });
-    core::iter::once(0.0).chain(sums)
 }
 
 #[derive(Clone, Copy)]

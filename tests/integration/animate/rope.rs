@@ -1,10 +1,8 @@
 use bevy::prelude::*;
 use bevy_bezier_path::prelude::*;
 
-use super::chord_length;
+use super::{GRAVITY, chord_length};
 use crate::support::*;
-
-const GRAVITY: Vec3 = vec3(0.0, -9.81, 0.0);
 
 /// Length 10 between level pins 8 apart: a catenary with a sag of 2.654.
 fn bridge(scale: f32) -> Rope {
@@ -45,7 +43,9 @@ fn a_hanging_chain_swings_at_its_natural_period() {
     // 4π·√(L/g) over the first zero of J₀.
     let mut game = Game::new();
     let tip = Quat::from_rotation_z(0.03) * Vec3::NEG_Y * 2.0;
-    let rope = game.spawn(Rope::hanging(Vec3::ZERO, tip).with_gravity(GRAVITY).with_damping(0.0));
+    let rope = game.spawn(
+        Rope::hanging(Vec3::ZERO, tip).with_gravity(GRAVITY).with_damping(0.0).with_drag(0.0),
+    );
     let centre: Vec<f32> = (0..1500)
         .map(|_| {
             game.update();

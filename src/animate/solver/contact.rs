@@ -1,0 +1,211 @@
+//! Keeping knots and links out of colliders.
+
+use bevy::math::{DQuat, DVec3};
+
+use super::{Bounds, Form, Particle, Solid, Substep, sweep::Sweep};
+
+/// As a share of a link, how near counts as touching.
+pub(super) const TOUCH: f64 = 1e-3;
+
+/// As a share of a link, how near a collider must be for the solver to allow for it.
+const NEAR: f64 = 0.02;
+
+/// A collider in this frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Obstacle {
+    /// As it is at the end of the frame.
+    pub(crate) solid: Solid,
+    pub(crate) velocity: DVec3,
+    /// Its angular velocity.
+    pub(crate) spin: DVec3,
+    pub(crate) friction: f64,
+}
+
+/// The colliders near a body.
+#[derive(Clone, Copy)]
+pub(crate) struct Scenery<'a> {
+    pub(crate) obstacles: &'a [Obstacle],
+    pub(crate) thickness: f64,
+    /// The length of the body's links.
+    pub(crate) spacing: f64,
+}
+
+/// What has taken the particles from their previous positions to their present ones.
+#[derive(Clone, Copy)]
+pub(crate) enum Span {
+    Motion(Substep),
+    /// A substep whose friction has been dealt with.
+    Sliding(Substep),
+    /// No time has passed. It is this long before the end of the frame.
+    Change {
+        lag: f64,
+    },
+}
+
+impl Span {
+    pub(super) fn frictionless(self) -> Self {
+        match self {
+            Self::Motion(substep) => Self::Sliding(substep),
+            other => other,
+        }
+    }
+
+    pub(super) fn seconds(self) -> f64 {
+        let [start, end] = self.lags();
+        start - end
+    }
+
+    /// How long before the end of the frame it starts and ends.
+    pub(super) fn lags(self) -> [f64; 2] {
+        match self {
+            Self::Motion(it) | Self::Sliding(it) => [it.lag + it.seconds, it.lag],
+            Self::Change { lag } => [lag; 2],
+        }
+    }
+}
+
+/// A point of the body that must stay on the outer side of a plane.
+#[derive(Clone, Copy)]
+pub(super) struct Contact {
+    /// The point is `share` of the way from the first to the second. For a knot they are the same.
+    pub(super) knots: [usize; 2],
+    pub(super) share: f64,
+    pub(super) outward: DVec3,
+    /// A point of the plane.
+    pub(super) surface: DVec3,
+    /// The gap before the substep.
+    pub(super) first_gap: f64,
+    /// How far the collider has moved here.
+    pub(super) carried: DVec3,
+    pub(super) friction: f64,
+}
+
+impl Contact {
+    pub(super) fn weights(&self) -> [f64; 2] {
+        [1.0 - self.share, self.share]
+    }
+
+    /// The value at its point of something that each knot has.
+    pub(super) fn blend(&self, of: impl Fn(usize) -> DVec3) -> DVec3 {
+        of(self.knots[0]).lerp(of(self.knots[1]), self.share)
+    }
+
+    /// How far its point has gone in during this substep. Depth that it already had is left for
+    /// [`Scenery::push_out`], which undoes it without giving it speed.
+    pub(super) fn new_depth(&self, particles: &[Particle]) -> f64 {
+        let point = self.blend(|knot| particles[knot].position);
+        self.outward.dot(self.surface - point) + self.first_gap.min(0.0)
+    }
+
+    /// Returns the depth that it has undone.
+    fn resolve(&self, particles: &mut [Particle], span: Span) -> f64 {
+        let point = self.blend(|knot| particles[knot].position);
+        let depth = self.outward.dot(self.surface - point);
+        if depth <= 0.0 {
+            return 0.0;
+        }
+        let moved = point - self.blend(|knot| particles[knot].previous) - self.carried;
+        let approach = -moved.dot(self.outward);
+        // Depth that it already had is undone without turning into speed.
+        let old_depth = (depth - approach.max(0.0)).max(0.0);
+        let slip = moved + self.outward * approach;
+        let push =
+            self.outward * depth - slip.clamp_length_max((depth - old_depth) * self.friction);
+
+        let weights = self.weights();
+        let gives = [0, 1].map(|end| weights[end] * particles[self.knots[end]].inverse_mass);
+        let total = gives[0] * weights[0] + gives[1] * weights[1];
+        // Beside a pin, a small depth would lever the far end a long way.
+        let total = total.max(gives[0].max(gives[1]) / 4.0).max(f64::MIN_POSITIVE);
+        for (knot, give) in self.knots.into_iter().zip(gives) {
+            particles[knot].position += push * (give / total);
+            if !matches!(span, Span::Change { .. }) {
+                particles[knot].previous += self.outward * (old_depth * give / total);
+            }
+        }
+        depth
+    }
+}
+
+impl Scenery<'_> {
+    /// Moves the knots, and then the links, out of every collider.
+    #[inline]
+    pub(super) fn push_out(&self, particles: &mut [Particle], columns: usize, span: Span) {
+        if self.obstacles.is_empty() {
+            return;
+        }
+        let count = particles.len();
+        for sweep in self.sweeps(swept_bounds(particles), span, TOUCH) {
+            let along = (1..count).filter(|knot| knot % columns > 0).map(|knot| [knot - 1, knot]);
+            let down = (columns..count).map(|knot| [knot - columns, knot]);
+            let parts = (0..count).map(|knot| [knot; 2]).chain(along).chain(down);
+            let mut deepest = 0.0_f64;
+            for knots in parts.clone() {
+                if let Some(contact) = sweep.contact(particles, knots) {
+                    deepest = deepest.max(contact.resolve(particles, span));
+                }
+            }
+            if deepest > sweep.reach() / 8.0 {
+                sweep.hold_back(particles, parts);
+            }
+        }
+    }
+
+    /// Adds the contacts that one row of particles has, or nearly has.
+    #[inline]
+    pub(super) fn find_contacts(&self, row: &[Particle], span: Span, contacts: &mut Vec<Contact>) {
+        if self.obstacles.is_empty() {
+            return;
+        }
+        for sweep in self.sweeps(swept_bounds(row), span, NEAR) {
+            let links = (1..row.len()).map(|knot| [knot - 1, knot]);
+            let parts = (0..row.len()).map(|knot| [knot; 2]).chain(links);
+            contacts.extend(parts.filter_map(|knots| sweep.contact(row, knots)));
+        }
+    }
+
+    fn sweeps(&self, body: Bounds, span: Span, margin: f64) -> impl Iterator<Item = Sweep> {
+        let sweeps = self.obstacles.iter().map(move |it| Sweep::new(it, self, span, margin));
+        sweeps.filter(move |sweep| sweep.bounds.meets(&body))
+    }
+}
+
+fn swept_bounds(particles: &[Particle]) -> Bounds {
+    Bounds::around(particles.iter().flat_map(|it| [it.previous, it.position]))
+}
+
+impl Obstacle {
+    /// A box around everywhere that it has been in the last `seconds`.
+    pub(crate) fn reach(&self, seconds: f64) -> Bounds {
+        let now = match self.solid.form {
+            Form::Ground => return Bounds::ALL,
+            Form::Rounded { core, radius } if self.spin != DVec3::ZERO => {
+                Bounds::around([self.solid.centre]).grown(DVec3::splat(core.length() + radius))
+            }
+            Form::Rounded { .. } => self.solid.bounds(),
+        };
+        let back = self.velocity * seconds;
+        now.with(Bounds { min: now.min - back, max: now.max - back })
+    }
+
+    /// Whether it may have been within `bounds` in the last `seconds`.
+    pub(crate) fn may_reach(&self, bounds: &Bounds, seconds: f64) -> bool {
+        if self.solid.form != Form::Ground {
+            return self.reach(seconds).meets(bounds);
+        }
+        let (middle, half) = (bounds.min.midpoint(bounds.max), (bounds.max - bounds.min) / 2.0);
+        [self.solid, self.at(seconds)].iter().any(|plane| {
+            let normal = plane.rotation * DVec3::Y;
+            normal.dot(middle - plane.centre) < normal.abs().dot(half)
+        })
+    }
+
+    /// As it is this many seconds before the end of the frame.
+    pub(super) fn at(&self, lag: f64) -> Solid {
+        let Solid { centre, mut rotation, form } = self.solid;
+        if self.spin != DVec3::ZERO {
+            rotation = DQuat::from_scaled_axis(self.spin * -lag) * rotation;
+        }
+        Solid { centre: centre - self.velocity * lag, rotation, form }
+    }
+}

@@ -1,0 +1,173 @@
+//! Finding where knots and links meet one collider.
+//!
+//! Each is followed through the substep in the collider's own space, so that neither a thin collider
+//! nor a fast or turning one is missed. Where they meet, the collider is replaced by a plane.
+
+use bevy::math::{DMat3, DVec3};
+
+use super::{
+    Bounds, Form, Obstacle, Particle, Scenery, Solid, Span, contact::Contact, solid::Clearance,
+};
+
+/// As a share of a link, how far a body keeps from a box. An edge that is touched has no direction.
+const EDGE_SKIN: f64 = 2e-3;
+
+const MAX_ADVANCES: usize = 32;
+
+struct Pose {
+    centre: DVec3,
+    axes: DMat3,
+}
+
+impl From<Solid> for Pose {
+    fn from(solid: Solid) -> Self {
+        Self { centre: solid.centre, axes: DMat3::from_quat(solid.rotation) }
+    }
+}
+
+impl Pose {
+    #[inline]
+    fn local(&self, point: DVec3) -> DVec3 {
+        self.axes.transpose() * (point - self.centre)
+    }
+
+    fn world(&self, point: DVec3) -> DVec3 {
+        self.centre + self.axes * point
+    }
+}
+
+/// A collider during one [`Span`].
+pub(super) struct Sweep {
+    form: Form,
+    from: Pose,
+    to: Pose,
+    pub(super) bounds: Bounds,
+    /// How far the body must stay from it.
+    skin: f64,
+    /// How much further away still counts as a contact.
+    margin: f64,
+    friction: f64,
+}
+
+impl Sweep {
+    /// `margin` is a share of a link.
+    pub(super) fn new(obstacle: &Obstacle, scenery: &Scenery, span: Span, margin: f64) -> Self {
+        let form = obstacle.solid.form;
+        let edge = if form.has_sharp_edges() { EDGE_SKIN * scenery.spacing } else { 0.0 };
+        let (skin, margin) = (scenery.thickness.max(edge), margin * scenery.spacing);
+        let [from, to] = span.lags().map(|lag| obstacle.at(lag));
+        let bounds = from.bounds().with(to.bounds()).grown(DVec3::splat(skin + margin));
+        let friction = if matches!(span, Span::Motion(_)) { obstacle.friction } else { 0.0 };
+        Self { form, from: from.into(), to: to.into(), bounds, skin, margin, friction }
+    }
+
+    /// From the collider's middle to where the body must stay.
+    pub(super) fn reach(&self) -> f64 {
+        self.form.inner_radius() + self.skin
+    }
+
+    /// Pushing one link out of a thin collider can push the next one through it. As a last resort,
+    /// such a link stays where it was on the collider.
+    pub(super) fn hold_back(
+        &self,
+        particles: &mut [Particle],
+        parts: impl Iterator<Item = [usize; 2]> + Clone,
+    ) {
+        for _ in 0..particles.len() {
+            let mut is_clear = true;
+            for knots in parts.clone() {
+                let Some(Meeting { time, clearance, .. }) = self.meeting(particles, knots) else {
+                    continue;
+                };
+                let is_through = time < 1.0 || clearance.gap - self.skin < -self.reach() / 2.0;
+                for knot in knots.into_iter().filter(|_| is_through && time > 0.0) {
+                    let particle = &mut particles[knot];
+                    let held = self.to.world(self.from.local(particle.previous));
+                    if particle.inverse_mass > 0.0 && particle.position != held {
+                        (particle.position, is_clear) = (held, false);
+                    }
+                }
+            }
+            if is_clear {
+                return;
+            }
+        }
+    }
+
+    /// Where a knot, or the inside of a link, meets the collider.
+    #[inline]
+    pub(super) fn contact(&self, particles: &[Particle], knots: [usize; 2]) -> Option<Contact> {
+        let Meeting { share, clearance: Clearance { outward, .. }, .. } =
+            self.meeting(particles, knots)?;
+        if knots[0] != knots[1] && (share == 0.0 || share == 1.0) {
+            return None;
+        }
+        let start =
+            self.from.local(particles[knots[0]].previous.lerp(particles[knots[1]].previous, share));
+        let above = outward.dot(start) - self.form.extent(outward) - self.skin;
+        Some(Contact {
+            knots,
+            share,
+            outward: self.to.axes * outward,
+            surface: self.to.world(start - outward * above),
+            first_gap: self.form.clearance(start).gap - self.skin,
+            carried: self.to.world(start) - self.from.world(start),
+            friction: self.friction,
+        })
+    }
+
+    #[inline]
+    fn meeting(&self, particles: &[Particle], knots: [usize; 2]) -> Option<Meeting> {
+        let [a, b] = knots.map(|knot| &particles[knot]);
+        // A link cannot be below a plane unless one of its knots is.
+        let may_touch = (knots[0] == knots[1] || self.form != Form::Ground)
+            && a.inverse_mass + b.inverse_mass > 0.0
+            && Bounds::around([a.previous, a.position, b.previous, b.position]).meets(&self.bounds);
+        if may_touch { self.follow([a, b]) } else { None }
+    }
+
+    /// The side that a knot or a link is on at the end is the right one, unless it has been halfway
+    /// to the middle. It cannot get that far in less than the time that it would take head on.
+    fn follow(&self, ends: [&Particle; 2]) -> Option<Meeting> {
+        let starts = ends.map(|end| self.from.local(end.previous));
+        let moves = [0, 1].map(|end| self.to.local(ends[end].position) - starts[end]);
+        let meeting_at = |time: f64| {
+            let [a, b] = [0, 1].map(|end| starts[end] + moves[end] * time);
+            let (share, clearance) =
+                if a == b { (0.0, self.form.clearance(a)) } else { self.form.nearest_on(a, b) };
+            Meeting { time, share, clearance }
+        };
+        let reach = self.reach();
+        let longest = moves[0].length_squared().max(moves[1].length_squared());
+        let mut meeting = meeting_at(if longest * 16.0 < reach * reach { 1.0 } else { 0.0 });
+        for _ in 0..MAX_ADVANCES {
+            let Meeting { time, clearance: Clearance { gap, outward }, .. } = meeting;
+            let room = gap - self.skin + reach * 0.75;
+            if time == 1.0 || room < reach / 4.0 {
+                break;
+            }
+            let approach = -outward.dot(moves[0]).min(outward.dot(moves[1]));
+            meeting = meeting_at(if room < approach * (1.0 - time) {
+                time + room / approach
+            } else {
+                1.0
+            });
+        }
+        let touches = |gap: f64| gap <= self.skin + self.margin;
+        // A link from a pin inside the collider, as from the root of a hair, can never be clear of it.
+        let is_rooted = |end: usize| {
+            ends[end].inverse_mass == 0.0 && touches(self.form.clearance(starts[end]).gap)
+        };
+        ((meeting.time < 1.0 || touches(meeting.clearance.gap)) && !is_rooted(0) && !is_rooted(1))
+            .then_some(meeting)
+    }
+}
+
+/// How a knot or a link lies to a collider, a share of the way through a [`Span`].
+#[derive(Clone, Copy)]
+struct Meeting {
+    time: f64,
+    /// The nearest point of the link.
+    share: f64,
+    clearance: Clearance,
+}

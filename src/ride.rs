@@ -1,0 +1,30 @@
+//! All that passes between ropes and their followers, since neither module uses the other.
+
+use bevy::prelude::*;
+
+/// Where a follower is, for the rope that must bear it. `None` while it is on no path.
+#[derive(Component, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Ride(pub(crate) Option<Seat>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Seat {
+    pub(crate) path: Entity,
+    /// The index of the segment, plus the share of its length.
+    pub(crate) place: f64,
+    /// How many segments the path had. If the rope now has other links, the place is out of date.
+    pub(crate) segments: usize,
+    /// Its velocity along the path, in world space.
+    pub(crate) velocity: Vec3,
+}
+
+/// A path is about to end at `distance`, and `rest` to carry on from there.
+#[derive(EntityEvent, Clone, Copy)]
+pub(crate) struct PathSplit {
+    pub(crate) entity: Entity,
+    pub(crate) rest: Entity,
+    pub(crate) distance: f32,
+    /// The length of the whole.
+    pub(crate) length: f32,
+    /// By how much the index of a knot falls if it goes with the rest.
+    pub(crate) knots_before: usize,
+}
