@@ -48,6 +48,8 @@ pub(crate) fn run(bench: &mut Bench) {
     let cloth = Cloth::new(vec2(3.0, 2.0), 16, 12).with_column_pinned(0);
     let cloth = [20, 200].map(|count| simulate(bench, "cloth", count, 16 * 12, 8.0, &cloth));
     bench.scale("A frame of a knot of 20 flags of 16 × 12, in wind", cloth);
+    let characters = [10, 100].map(|count| characters(bench, count));
+    bench.scale("A frame of one of 10 characters, with 10 colliders and 30 strands", characters);
 }
 
 /// A wavy strand about 300 pixels long.
@@ -153,4 +155,24 @@ fn simulate(
         app.world_mut().spawn((body.clone(), Transform::from_xyz(index as f32, 0.0, 0.0)));
     }
     bench.time(&format!("solver-{name}-{count}"), count * knots, || frame(&mut app))
+}
+
+/// Characters in a crowd, two metres apart, whose hair blows against their own colliders.
+fn characters(bench: &mut Bench, count: usize) -> Side {
+    let mut app = app_with_plugin();
+    app.insert_resource(GlobalWind(Wind::new(Vec3::X * 3.0)));
+    for index in 0..count {
+        let place = Transform::from_xyz((index % 10) as f32 * 2.0, 1.7, (index / 10) as f32 * 2.0);
+        app.world_mut().spawn(place).with_children(|character| {
+            for part in 0..10 {
+                let below = Transform::from_xyz(0.0, part as f32 * -0.18, 0.0);
+                character.spawn((KnotCollider::Sphere { radius: 0.12 }, below));
+            }
+            for strand in 0..30 {
+                let root = Quat::from_rotation_y(strand as f32 * 0.21) * vec3(0.11, 0.07, 0.0);
+                character.spawn(Hair::straight(root, root + vec3(root.x, -0.3, root.z), 8));
+            }
+        });
+    }
+    bench.time(&format!("solver-characters-{count}"), count, || frame(&mut app))
 }
