@@ -1,41 +1,52 @@
-//! A rope bridge and a zip line with a rider. Drag any part of them with the mouse.
+//! A bridge and a zip line that dip under their riders, and a swinging lamp. The mouse drags and cuts.
 
 mod common;
 
-use bevy::{color::palettes::tailwind::*, prelude::*, sprite::Anchor};
+use bevy::{
+    color::palettes::tailwind::*, input::common_conditions::input_just_pressed, prelude::*,
+};
 use bevy_bezier_path::prelude::*;
 use common::{Cursor, Paint, camera_2d, help};
 
+const GRAVITY: Vec3 = vec3(0.0, -981.0, 0.0);
 const PLANKS: usize = 26;
 const RAIL_HEIGHT: f32 = 62.0;
+const ZIP_LINE: [Vec3; 2] = [vec3(-540.0, 290.0, 0.0), vec3(540.0, 210.0, 0.0)];
+const LAMP_HOOK: Vec3 = vec3(-450.0, 120.0, 0.0);
 
 fn main() {
+    let rig = || (bridge, zip_line, lamp);
     App::new()
         .add_plugins((DefaultPlugins, BezierPathPlugin))
         .insert_resource(ClearColor(Color::srgb(0.36, 0.56, 0.74)))
+        .insert_resource(GlobalGravity(GRAVITY))
+        .insert_resource(BodyDimensions::Two)
         .insert_resource(GlobalWind(Wind::new(Vec3::X * 160.0).with_gusts(1.5)))
-        .add_systems(Startup, (scenery, bridge, zip_line))
-        .add_systems(Update, (drag, weigh_down))
-        .add_systems(
-            PostUpdate,
-            shape_rail.after(BezierPathSystems::Animate).before(BezierPathSystems::Settle),
-        )
+        .add_systems(Startup, (scenery, rig()))
+        .add_systems(Update, (drag, slash, fall))
+        .add_systems(Update, (clear, rig()).chain().run_if(input_just_pressed(KeyCode::KeyR)))
+        .add_observer(drop_riders)
         .run();
 }
 
-#[derive(Component)]
-struct Draggable;
+/// Something that R puts back. The part that is cut from a rope gets a clone of this.
+#[derive(Component, Clone)]
+struct Rigging;
 
 #[derive(Component)]
+#[require(Rigging = Rigging)]
 struct Rider;
 
-/// The bridge's handrail, which takes its shape from the deck below it.
 #[derive(Component)]
-struct Rail;
+struct Falling {
+    velocity: Vec3,
+}
 
 fn scenery(mut paint: Paint, mut commands: Commands) {
     commands.spawn(camera_2d());
-    commands.spawn(help("Drag a rope with the mouse. An end stays where you leave it."));
+    commands.spawn(help(
+        "Drag a rope with the left button. Slash through one with the right. R mends them.",
+    ));
     for (x, top, color) in
         [(-330.0, -30.0, Srgba::rgb(0.31, 0.48, 0.66)), (260.0, 30.0, Srgba::rgb(0.29, 0.45, 0.62))]
     {
@@ -68,6 +79,9 @@ fn scenery(mut paint: Paint, mut commands: Commands) {
         ));
         commands.spawn(post(405.0 * side, -130.0 + RAIL_HEIGHT + 10.0));
     }
+    commands.spawn_batch(ZIP_LINE.map(|top| post(top.x, top.y + 14.0)));
+    let arm = Sprite::from_color(AMBER_950, vec2(100.0, 8.0));
+    commands.spawn((arm, Transform::from_translation(LAMP_HOOK + vec3(-42.0, 3.0, 3.0))));
 }
 
 fn post(x: f32, top: f32) -> (Sprite, Transform) {
@@ -81,142 +95,191 @@ fn ribbon(width: f32) -> PathMesh {
     PathMesh::ribbon(width).with_texture_length(width * 1.6)
 }
 
-fn bridge(mut paint: Paint, mut commands: Commands) {
-    let twine = paint.rope();
-    let rope = Rope::between(vec3(-405.0, -128.0, 0.0), vec3(405.0, -128.0, 0.0), 850.0)
-        .with_knots(PLANKS + 1)
-        .with_stiffness(0.002);
-    let deck = commands.spawn((rope, Draggable, ribbon(6.0), twine.clone())).id();
-    commands.spawn((
-        Rail,
-        Spline::default(),
-        ribbon(6.0),
-        twine,
-        Transform::from_xyz(0.0, RAIL_HEIGHT, 0.0),
-        ChildOf(deck),
-    ));
-    for plank in 0..PLANKS {
-        let place =
-            PathFollower::default().starting_at_fraction((plank as f32 + 0.5) / PLANKS as f32);
-        let on_deck = (Follows(deck), place, OnPathEdit::KeepFraction);
-        let board = Sprite::from_color([AMBER_800, AMBER_700][plank % 2], vec2(27.0, 8.0));
-        commands.spawn((on_deck, board, Orientation::heading(Dir2::X), LaneOffset::new(-5.0, 1.0)));
-        let cord = Sprite::from_color(AMBER_200.darker(0.25), vec2(2.0, RAIL_HEIGHT));
-        commands.spawn((on_deck, cord, Anchor::BOTTOM_CENTER, LaneOffset::new(0.0, -1.0)));
-    }
+/// Stays at this share of a rope's length.
+fn tied(rope: Entity, fraction: f32) -> impl Bundle {
+    let place = PathFollower::default().starting_at_fraction(fraction);
+    (Rigging, Follows(rope), place, OnPathEdit::KeepFraction)
 }
 
-fn zip_line(mut paint: Paint, mut commands: Commands) {
-    let [start, end] = [vec3(-540.0, 280.0, 0.0), vec3(540.0, 170.0, 0.0)];
-    commands.spawn_batch([start, end].map(|top| post(top.x, top.y + 14.0)));
-    let line = commands
-        .spawn((
-            Rope::between(start, end, 1098.0).with_knots(33),
-            Draggable,
-            ribbon(3.5),
-            paint.color(SLATE_800),
-        ))
-        .id();
-    let pulley = commands
-        .spawn((
-            Rider,
-            Follows(line),
-            PathFollower::at_speed(300.0),
-            Acceleration::new(170.0).stopping_at_end(),
-            Playback::ping_pong()
-                .between(PathPlace::Fraction(0.08), PathPlace::Fraction(0.9))
-                .with_wait(0.6),
-            OnPathEdit::KeepFraction,
-            LaneOffset::new(0.0, 2.0),
-            paint.shape(Annulus::new(3.0, 9.0), SLATE_100),
-        ))
-        .id();
+/// Goes to and fro along a rope, and weighs on it.
+fn rider(rope: Entity, speed: f32) -> impl Bundle {
+    let way = Playback::ping_pong().between(PathPlace::Fraction(0.08), PathPlace::Fraction(0.9));
+    let motion = (PathFollower::at_speed(speed), Acceleration::new(170.0).stopping_at_end());
+    (Rider, Follows(rope), motion, way.with_wait(0.6), RopeLoad::new(70.0))
+}
 
-    // A rope that hangs from a follower, and a follower on that rope.
-    let harness = Rope::hanging(start, start - Vec3::Y * 55.0)
-        .with_knots(3)
-        .with_start_pin(pulley)
-        .with_stiffness(0.9);
-    let harness = commands.spawn((harness, ribbon(4.0), paint.rope())).id();
-    let mut limb = |from: Vec2, to: Vec2, radius: f32, color: Srgba| {
-        let placed = Transform::from_translation(from.midpoint(to).extend(radius))
-            .with_rotation(Quat::from_rotation_z(Vec2::Y.angle_to(to - from)));
-        (paint.shape(Capsule2d::new(radius, from.distance(to)), color), placed)
+fn limb(
+    paint: &mut Paint,
+    [from, to]: [Vec2; 2],
+    radius: f32,
+    color: Srgba,
+) -> impl Bundle + use<> {
+    let placed = Transform::from_translation(from.midpoint(to).extend(radius))
+        .with_rotation(Quat::from_rotation_z(Vec2::Y.angle_to(to - from)));
+    (paint.shape(Capsule2d::new(radius, from.distance(to)), color), placed)
+}
+
+fn bridge(mut paint: Paint, mut commands: Commands) {
+    let span = |y: f32| {
+        Rope::between(vec3(-405.0, y, 0.0), vec3(405.0, y, 0.0), 835.0).with_knots(PLANKS + 1)
     };
+    let deck = span(-128.0).with_mass(90.0).with_stiffness(0.002).with_damping(2.0);
+    let deck = commands.spawn((Rigging, deck, ribbon(6.0), paint.rope())).id();
+    commands.spawn((Rigging, span(-128.0 + RAIL_HEIGHT), ribbon(5.0), paint.rope()));
+    for plank in 0..PLANKS {
+        commands.spawn((
+            tied(deck, (plank as f32 + 0.5) / PLANKS as f32),
+            Sprite::from_color([AMBER_800, AMBER_700][plank % 2], vec2(27.0, 8.0)),
+            Orientation::heading(Dir2::X),
+            LaneOffset::new(-5.0, 1.0),
+        ));
+    }
     commands.spawn((
-        Follows(harness),
-        PathFollower::default().starting_at_fraction(1.0),
-        OnPathEdit::KeepFraction,
-        Orientation::heading(Dir2::NEG_Y),
+        rider(deck, 70.0),
         Visibility::default(),
         children![
-            limb(vec2(-14.0, -7.0), vec2(-14.0, -6.0), 9.0, ORANGE_200),
-            limb(vec2(-11.0, -24.0), vec2(-8.0, -44.0), 8.0, ROSE_600),
-            limb(vec2(-8.0, -22.0), vec2(1.0, 2.0), 3.0, ROSE_700),
-            limb(vec2(-7.0, -49.0), vec2(13.0, -47.0), 5.0, BLUE_900),
-            limb(vec2(13.0, -47.0), vec2(20.0, -67.0), 4.0, BLUE_900),
+            limb(&mut paint, [vec2(0.0, 77.0), vec2(0.0, 78.0)], 9.0, ORANGE_200),
+            limb(&mut paint, [vec2(0.0, 60.0), vec2(0.0, 42.0)], 8.0, EMERALD_700),
+            limb(&mut paint, [vec2(-3.0, 36.0), vec2(-8.0, 12.0)], 4.0, BLUE_900),
+            limb(&mut paint, [vec2(3.0, 36.0), vec2(8.0, 12.0)], 4.0, BLUE_900),
+            limb(&mut paint, [vec2(-5.0, 62.0), vec2(-26.0, 54.0)], 3.0, EMERALD_800),
+            limb(&mut paint, [vec2(5.0, 62.0), vec2(26.0, 54.0)], 3.0, EMERALD_800),
         ],
     ));
 }
 
-/// The rider's weight, shared between the two knots on either side.
-fn weigh_down(
-    rider: Single<(&PathFollower, &Follows), With<Rider>>,
-    mut ropes: Query<(&Rope, &mut SoftBody)>,
-    time: Res<Time>,
-) -> Result {
-    let (rope, mut body) = ropes.get_mut(rider.1.0)?;
-    let place = rider.0.fraction() * rope.last_knot() as f32;
-    for (knot, share) in
-        [(place as usize, 1.0 - place.fract()), (place as usize + 1, place.fract())]
-    {
-        body.apply_impulse(knot, Vec3::NEG_Y * 9000.0 * share * time.delta_secs().min(1.0 / 30.0));
-    }
-    Ok(())
+fn zip_line(mut paint: Paint, mut commands: Commands) {
+    let [start, end] = ZIP_LINE;
+    let line = Rope::between(start, end, 1098.0).with_knots(33).with_mass(15.0);
+    let line = commands.spawn((Rigging, line, ribbon(3.5), paint.color(SLATE_800))).id();
+    let wheel = paint.shape(Annulus::new(3.0, 9.0), SLATE_100);
+    let pulley = commands.spawn((rider(line, 300.0), LaneOffset::new(0.0, 2.0), wheel)).id();
+
+    // A rope that hangs from a follower, and a load on that rope.
+    let harness = Rope::hanging(start, start - Vec3::Y * 55.0).with_knots(3).with_start_pin(pulley);
+    let harness = commands.spawn((Rigging, harness, ribbon(4.0), paint.rope())).id();
+    commands.spawn((
+        tied(harness, 1.0),
+        RopeLoad::new(70.0),
+        Orientation::heading(Dir2::NEG_Y),
+        Visibility::default(),
+        children![
+            limb(&mut paint, [vec2(-14.0, -7.0), vec2(-14.0, -6.0)], 9.0, ORANGE_200),
+            limb(&mut paint, [vec2(-11.0, -24.0), vec2(-8.0, -44.0)], 8.0, ROSE_600),
+            limb(&mut paint, [vec2(-8.0, -22.0), vec2(1.0, 2.0)], 3.0, ROSE_700),
+            limb(&mut paint, [vec2(-7.0, -49.0), vec2(13.0, -47.0)], 5.0, BLUE_900),
+            limb(&mut paint, [vec2(13.0, -47.0), vec2(20.0, -67.0)], 4.0, BLUE_900),
+        ],
+    ));
 }
 
-fn shape_rail(
-    rail: Single<(&mut Spline, &ChildOf), With<Rail>>,
-    decks: Query<&Spline, Without<Rail>>,
-) -> Result {
-    let (mut spline, deck) = rail.into_inner();
-    Spline::clone_from(&mut spline, decks.get(deck.parent())?);
-    Ok(())
+fn lamp(mut paint: Paint, mut commands: Commands) {
+    let cord = Rope::hanging(LAMP_HOOK, LAMP_HOOK - Vec3::Y * 100.0)
+        .with_knots(9)
+        .with_damping(0.05)
+        .with_drag(0.05);
+    let cord = commands.spawn((Rigging, cord, ribbon(3.0), paint.color(SLATE_800))).id();
+    commands.spawn((
+        tied(cord, 1.0),
+        RopeLoad::new(20.0).with_velocity(Vec3::X * 150.0),
+        Orientation::heading(Dir2::NEG_Y),
+        paint.shape(
+            Triangle2d::new(vec2(0.0, 5.0), vec2(-17.0, -12.0), vec2(17.0, -12.0)),
+            SLATE_800,
+        ),
+        children![(
+            paint.shape(Circle::new(10.0), YELLOW_300),
+            Transform::from_xyz(0.0, -14.0, -0.1)
+        )],
+    ));
 }
 
-/// Dragging is pinning a knot to the cursor.
+fn clear(rigging: Query<Entity, With<Rigging>>, mut commands: Commands) {
+    rigging.iter().for_each(|entity| commands.entity(entity).despawn());
+}
+
+/// Dragging is pinning a knot to the cursor. A pinned knot stays where it is left.
 fn drag(
     buttons: Res<ButtonInput<MouseButton>>,
     cursor: Cursor,
-    mut ropes: Query<(Entity, &mut Rope, &Spline), With<Draggable>>,
-    mut held: Local<Option<(Entity, usize)>>,
-) -> Result {
+    mut ropes: Query<(Entity, &mut Rope, &SoftBody)>,
+    mut held: Local<Option<Grip>>,
+) {
     let cursor = cursor.position().map(|cursor| cursor.extend(0.0));
-    if buttons.just_pressed(MouseButton::Left)
-        && let Some(cursor) = cursor
-    {
-        let knots = ropes.iter().flat_map(|(entity, _, spline)| {
-            spline
-                .knots()
-                .iter()
-                .enumerate()
-                .map(move |(index, knot)| (knot.position().distance(cursor), entity, index))
+    if let Some(cursor) = cursor.filter(|_| buttons.just_pressed(MouseButton::Left)) {
+        let grips = ropes.iter().filter_map(|(entity, rope, body)| {
+            let knot = body.nearest_knot(cursor)?;
+            let grip = Grip { rope: entity, knot, was_free: rope.pin_at(knot).is_none() };
+            Some((body.position(knot)?.distance(cursor), grip))
         });
-        *held = knots
-            .filter(|(gap, ..)| *gap < RAIL_HEIGHT + 20.0)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|(_, entity, index)| (entity, index));
+        *held =
+            grips.filter(|(gap, _)| *gap < 50.0).min_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1);
     }
-    if let Some((entity, knot)) = *held {
-        let (_, mut rope, _) = ropes.get_mut(entity)?;
+    if let Some(grip) = *held
+        && let Ok((_, mut rope, _)) = ropes.get_mut(grip.rope)
+    {
         if !buttons.pressed(MouseButton::Left) {
             *held = None;
-            if knot != 0 && knot != rope.last_knot() {
-                rope.release(knot);
-            }
+            grip.was_free.then(|| rope.release(grip.knot));
         } else if let Some(cursor) = cursor {
-            rope.pin(knot, cursor);
+            rope.pin(grip.knot, cursor);
         }
     }
-    Ok(())
+}
+
+#[derive(Clone, Copy)]
+struct Grip {
+    rope: Entity,
+    knot: usize,
+    was_free: bool,
+}
+
+/// Cuts each rope that the cursor has crossed since the last frame.
+fn slash(
+    buttons: Res<ButtonInput<MouseButton>>,
+    cursor: Cursor,
+    ropes: Query<(Entity, &Rope, &BezierPath)>,
+    mut last: Local<Option<Vec2>>,
+    mut commands: Commands,
+) {
+    let now = cursor.position().filter(|_| buttons.pressed(MouseButton::Right));
+    let Some((from, to)) = core::mem::replace(&mut *last, now).zip(now) else {
+        return;
+    };
+    let sides = |[a, b]: [Vec2; 2], points: [Vec2; 2]| points.map(|it| (b - a).perp_dot(it - a));
+    for (entity, rope, path) in &ropes {
+        let points: Vec<_> = path.samples(101).map(|point| point.position.truncate()).collect();
+        let is_crossed = |step: &[Vec2]| {
+            let ([a, b], [c, d]) =
+                (sides([from, to], [step[0], step[1]]), sides([step[0], step[1]], [from, to]));
+            a * b < 0.0 && c * d < 0.0
+        };
+        if let Some(step) = points.windows(2).position(is_crossed) {
+            commands.entity(entity).queue(CutRope::at(rope.length * (step as f32 + 0.5) / 100.0));
+        }
+    }
+}
+
+/// Whoever is on a rope when it is cut leaves it, with the velocity that they had.
+fn drop_riders(
+    cut: On<RopeCut>,
+    riders: Query<(Entity, &Follows, &RopeLoad), With<Rider>>,
+    mut commands: Commands,
+) {
+    for (rider, Follows(rope), load) in &riders {
+        if [cut.entity, cut.rest].contains(rope) {
+            commands
+                .entity(rider)
+                .remove::<Follows>()
+                .insert(Falling { velocity: load.velocity() });
+        }
+    }
+}
+
+fn fall(mut falling: Query<(&mut Transform, &mut Falling)>, time: Res<Time>) {
+    for (mut transform, mut falling) in falling.iter_mut().filter(|it| it.0.translation.y > -2000.0)
+    {
+        falling.velocity += GRAVITY * time.delta_secs();
+        transform.translation += falling.velocity * time.delta_secs();
+    }
 }
