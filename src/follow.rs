@@ -18,20 +18,21 @@ mod events;
 mod follower;
 mod motion;
 mod on_edit;
-mod place;
 mod playback;
 mod pose;
 mod speed;
 
 use bevy::prelude::*;
 
-pub use crate::timestep::FixedTimestep;
+pub use crate::{
+    path::{PathMarkers, PathPlace},
+    timestep::FixedTimestep,
+};
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
 pub use follower::{Followers, Follows, PathFollower, TravelDirection};
 pub use on_edit::OnPathEdit;
-pub use place::{PathMarkers, PathPlace};
 pub use playback::{NextPath, Playback};
 pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};

@@ -7,6 +7,7 @@ mod corners;
 mod edit;
 mod frames;
 mod lazy;
+mod place;
 mod sample;
 mod table;
 
@@ -28,6 +29,7 @@ use frames::Frames;
 pub use frames::PathFrame;
 pub(crate) use frames::upright;
 use lazy::Lazy;
+pub use place::{PathMarkers, PathPlace};
 pub(crate) use table::{BlockView, Found, Table};
 
 /// Squares of distances must fit in an `f32`.

@@ -3,6 +3,10 @@
 mod build;
 mod cages;
 mod fit;
+#[cfg(feature = "mesh")]
+mod from_mesh;
+mod from_points;
+mod from_segments;
 mod grid;
 mod knot;
 
@@ -10,8 +14,11 @@ use core::ops::RangeInclusive;
 
 use bevy::prelude::*;
 
-use crate::path::{BezierPath, clamp_tolerance};
+use crate::path::{BezierPath, PathMarkers, clamp_tolerance};
 pub use build::SplineError;
+#[cfg(feature = "mesh")]
+pub use from_mesh::LineMeshError;
+pub use from_points::PointFitError;
 pub use grid::KnotGrid;
 pub(crate) use grid::grid_normal;
 pub use knot::{Knot, KnotMode};
@@ -42,6 +49,8 @@ pub(crate) const TENSIONS: RangeInclusive<f32> = 1.0..=5.0;
 pub struct Spline {
     knots: Vec<Knot>,
     rules: Rules,
+    #[reflect(default)]
+    markers: PathMarkers,
 }
 
 /// The settings that apply to a whole spline.
@@ -207,6 +216,16 @@ impl Spline {
         self.knots.clear();
     }
 
+    /// The markers that are saved with it. On an entity, they are copied into its [`PathMarkers`].
+    pub fn markers(&self) -> &PathMarkers {
+        &self.markers
+    }
+
+    /// See [`Self::markers`].
+    pub fn markers_mut(&mut self) -> &mut PathMarkers {
+        &mut self.markers
+    }
+
     pub(crate) fn first_up(&self) -> Option<Vec3> {
         self.rules.first_up
     }
@@ -221,6 +240,7 @@ impl Default for Spline {
     fn default() -> Self {
         Self {
             knots: Vec::new(),
+            markers: PathMarkers::default(),
             rules: Rules {
                 tension: Self::DEFAULT_TENSION,
                 closed: false,
@@ -236,12 +256,13 @@ impl Default for Spline {
 // Written out because the derived `clone_from` would not reuse the allocation.
 impl Clone for Spline {
     fn clone(&self) -> Self {
-        Self { knots: self.knots.clone(), rules: self.rules }
+        Self { knots: self.knots.clone(), rules: self.rules, markers: self.markers.clone() }
     }
 
     fn clone_from(&mut self, source: &Self) {
         self.knots.clone_from(&source.knots);
         self.rules = source.rules;
+        self.markers.markers.clone_from(&source.markers.markers);
     }
 }
 

@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::{
     parallel,
-    path::{BezierPath, Outdated},
+    path::{BezierPath, Outdated, PathMarkers},
     spline::{Knot, KnotGrid, Spline, SplineError},
     systems::{BezierPathSystems, Settle, SettleSystems, run_in_place},
     wake::change_on_enable,
@@ -20,14 +20,17 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<Knot>()
         .register_type::<KnotGrid>()
         .register_type::<BezierPath>()
-        .add_systems(PostStartup, build_paths.in_set(BezierPathSystems::Build))
+        .add_systems(
+            PostStartup,
+            (copy_markers, build_paths).chain().in_set(BezierPathSystems::Build),
+        )
         .add_systems(Settle, build_paths.in_set(SettleSystems::Build))
         .add_observer(release_path);
     for (schedule, name) in
         [(FixedPreUpdate.intern(), "Build on ticks"), (PostUpdate.intern(), "Build on frames")]
     {
-        let build = run_in_place(app, name, build_paths)
-            .run_if(|edited: Query<(), Changed<Spline>>| !edited.is_empty());
+        let build = run_in_place(app, name, (copy_markers, build_paths).chain_ignore_deferred())
+            .run_if(|edited: Query<(), Edited>| !edited.is_empty());
         app.add_systems(schedule, build.in_set(BezierPathSystems::Build));
     }
 }
@@ -56,6 +59,26 @@ type UnbuiltSplines<'w, 's> = Query<
     (Entity, Ref<'static, Spline>, Has<Outdated>),
     (Changed<Spline>, Or<(Without<BezierPath>, Without<BuiltFrom>)>),
 >;
+
+type Edited = Or<(Changed<Spline>, Changed<PathMarkers>)>;
+
+fn copy_markers(
+    mut splines: Query<(Entity, &Spline, Option<&mut PathMarkers>), Edited>,
+    mut commands: Commands,
+) {
+    for (entity, spline, markers) in &mut splines {
+        match markers {
+            Some(markers) if markers.has_copies_of(spline.markers()) => {}
+            Some(mut markers) => markers.replace_copies(spline.markers()),
+            None if spline.markers().iter().len() == 0 => {}
+            None => {
+                let mut markers = PathMarkers::default();
+                markers.replace_copies(spline.markers());
+                commands.entity(entity).try_insert(markers);
+            }
+        }
+    }
+}
 
 fn build_paths(mut built: BuiltSplines, unbuilt: UnbuiltSplines, commands: ParallelCommands) {
     update_paths(&mut built, &commands);

@@ -32,6 +32,15 @@ pub enum FileError {
     /// A knot could not be read back, or did not survive its transforms.
     #[error(transparent)]
     Spline(#[from] SplineError),
+    /// A marker could not be read back.
+    #[error("the place of the marker {name:?} is not finite, or is beyond ±1e15")]
+    InvalidMarker {
+        /// The marker's name.
+        name: String,
+    },
+    /// The [scale](super::SvgSettings::scale) of an import is unusable.
+    #[error("the import's scale must be positive and finite, but it is {0}")]
+    InvalidScale(f32),
     /// The bytes could not be read or written.
     #[error(transparent)]
     Io(#[from] std::io::Error),

@@ -3,13 +3,14 @@
 mod read;
 mod write;
 
+use bevy::math::Vec3;
 use serde::Deserialize;
 
 use super::{FileError, MAX_FILE_BYTES, MAX_KNOTS, text};
-use crate::spline::Spline;
+use crate::{path::is_in_range, spline::Spline};
 
-/// The newest version of the format, and the one that is written.
-const VERSION: u32 = 1;
+/// The newest version of the format. A file is written in the oldest that can hold it.
+const VERSION: u32 = 2;
 
 /// The deepest nesting of brackets. A real file needs five.
 const MAX_NESTING: usize = 32;
@@ -49,10 +50,19 @@ impl Spline {
     ///
     /// # Errors
     ///
-    /// If the file could not be read back: a knot is not finite, or there are too many.
+    /// If the file could not be read back: a knot or a marker is not finite, or there are too many.
     pub fn to_ron(&self) -> Result<String, FileError> {
         self.check_knots()?;
-        FileError::check_limit(self.knots().len(), MAX_KNOTS, "knots")?;
+        FileError::check_limit(
+            self.knots().len() + self.markers().iter().len(),
+            MAX_KNOTS,
+            "knots",
+        )?;
+        if let Some((name, _)) =
+            self.markers().iter().find(|(_, place)| !is_in_range(Vec3::splat(place.amount())))
+        {
+            return Err(FileError::InvalidMarker { name: name.to_owned() });
+        }
         let layout = ron::ser::PrettyConfig::new().depth_limit(2).new_line("\n");
         let text = ron::ser::to_string_pretty(self, layout).map_err(std::io::Error::other)? + "\n";
         FileError::check_limit(text.len(), MAX_FILE_BYTES, "bytes")?;
@@ -79,6 +89,8 @@ fn check_limits(mut text: &[u8]) -> Result<(), FileError> {
             ([b'/', b'/', rest @ ..], 0) => {
                 &rest[rest.iter().take_while(|byte| **byte != b'\n').count()..]
             }
+            ([b'"', rest @ ..], 0) => after_string(rest),
+            ([b'r', rest @ ..], 0) => after_raw_string(rest).unwrap_or(rest),
             ([b'(' | b'[' | b'{', rest @ ..], 0) => {
                 depth += 1;
                 knots += usize::from(depth == KNOT_DEPTH);
@@ -92,6 +104,31 @@ fn check_limits(mut text: &[u8]) -> Result<(), FileError> {
             ([_, rest @ ..], _) => rest,
         };
     }
+}
+
+/// What follows a string whose opening quote has been passed.
+fn after_string(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = match text {
+            [] => return text,
+            [b'"', rest @ ..] => return rest,
+            [b'\\', _, rest @ ..] | [_, rest @ ..] => rest,
+        };
+    }
+}
+
+/// The same for a raw string and its `r`, if that is what this is.
+fn after_raw_string(text: &[u8]) -> Option<&[u8]> {
+    let hashes = |text: &[u8]| text.iter().take_while(|byte| **byte == b'#').count();
+    let fence = hashes(text);
+    let mut rest = text[fence..].strip_prefix(b"\"")?;
+    while let Some(quote) = rest.iter().position(|byte| *byte == b'"') {
+        rest = &rest[quote + 1..];
+        if hashes(rest) >= fence {
+            return Some(&rest[fence..]);
+        }
+    }
+    Some(&[])
 }
 
 #[derive(Deserialize)]

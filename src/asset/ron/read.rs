@@ -10,7 +10,7 @@ use serde::{
 
 use super::VERSION;
 use crate::{
-    path::{BezierPath, MAX_COORDINATE, TOLERANCES},
+    path::{BezierPath, MAX_COORDINATE, PathMarkers, PathPlace, TOLERANCES},
     spline::{Knot, KnotMode, Spline, TENSIONS, TangentRule},
 };
 
@@ -24,6 +24,8 @@ impl<'de> Deserialize<'de> for Spline {
             .with_tangent_rule(file.tangent_rule);
         spline.set_closed(file.closed);
         spline.set_suppress_ripples(file.suppress_ripples);
+        *spline.markers_mut() =
+            PathMarkers::new(file.markers.into_iter().map(|it| (it.name, it.place.into())));
         Ok(spline)
     }
 }
@@ -44,6 +46,35 @@ struct File {
     #[serde(default, deserialize_with = "tolerance")]
     tolerance: Option<f32>,
     knots: Vec<AnyKnot>,
+    #[serde(default)]
+    markers: Vec<Marker>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Marker {
+    name: String,
+    place: Place,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+enum Place {
+    Distance(Finite),
+    Fraction(Finite),
+    Knot(usize),
+    AfterKnot { knot: usize, share: Finite },
+}
+
+impl From<Place> for PathPlace {
+    fn from(place: Place) -> Self {
+        match place {
+            Place::Distance(Finite(distance)) => Self::Distance(distance),
+            Place::Fraction(Finite(fraction)) => Self::Fraction(fraction),
+            Place::Knot(knot) => Self::Knot(knot),
+            Place::AfterKnot { knot, share: Finite(share) } => Self::AfterKnot { knot, share },
+        }
+    }
 }
 
 #[derive(Deserialize)]
@@ -94,11 +125,11 @@ pub(super) struct Version;
 impl<'de> Deserialize<'de> for Version {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let version = f64::deserialize(deserializer)?;
-        if version == f64::from(VERSION) {
+        if (1..=VERSION).any(|known| version == f64::from(known)) {
             Ok(Self)
         } else if version > f64::from(VERSION) {
             Err(D::Error::custom(format_args!(
-                "version {version} is newer than this bevy_bezier_path, which reads version {VERSION}"
+                "version {version} is newer than this bevy_bezier_path, which reads up to version {VERSION}"
             )))
         } else {
             Err(D::Error::custom(format_args!("there is no version {version}; the first is 1")))
@@ -139,11 +170,11 @@ impl<'de> Deserialize<'de> for Finite {
         match f32::deserialize(deserializer)? {
             value if value.abs() <= MAX_COORDINATE => Ok(Self(value)),
             value if value.is_finite() => {
-                Err(D::Error::custom(format_args!("a knot's number, {value:e}, is beyond ±1e15")))
+                Err(D::Error::custom(format_args!("a number, {value:e}, is beyond ±1e15")))
             }
-            value => Err(D::Error::custom(format_args!(
-                "a knot's numbers must be finite, but this is {value}"
-            ))),
+            value => {
+                Err(D::Error::custom(format_args!("numbers must be finite, but this is {value}")))
+            }
         }
     }
 }

@@ -3,17 +3,22 @@
 use bevy::prelude::*;
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 
-use super::VERSION;
 use crate::{
-    path::BezierPath,
+    path::{BezierPath, PathPlace},
     spline::{Knot, KnotMode, Spline, TangentRule},
 };
 
 /// Writes the `.path.ron` layout.
 impl Serialize for Spline {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut file = serializer.serialize_struct("Spline", 7)?;
-        file.serialize_field("version", &VERSION)?;
+        let mut file = serializer.serialize_struct("Spline", 8)?;
+        let markers: Vec<_> = self
+            .markers()
+            .iter()
+            .map(|(name, place)| Marker { name, place: place.into() })
+            .collect();
+        let version: u32 = if markers.is_empty() { 1 } else { 2 };
+        file.serialize_field("version", &version)?;
         file.serialize_field("tension", &self.tension())?;
         file.serialize_field("closed", &self.is_closed())?;
         file.serialize_field("suppress_ripples", &self.suppresses_ripples())?;
@@ -24,7 +29,35 @@ impl Serialize for Spline {
             file.serialize_field("tolerance", &self.tolerance())?;
         }
         file.serialize_field("knots", &Knots(self.knots()))?;
+        if !markers.is_empty() {
+            file.serialize_field("markers", &markers)?;
+        }
         file.end()
+    }
+}
+
+#[derive(Serialize)]
+struct Marker<'a> {
+    name: &'a str,
+    place: Place,
+}
+
+#[derive(Serialize)]
+enum Place {
+    Distance(f32),
+    Fraction(f32),
+    Knot(usize),
+    AfterKnot { knot: usize, share: f32 },
+}
+
+impl From<PathPlace> for Place {
+    fn from(place: PathPlace) -> Self {
+        match place {
+            PathPlace::Distance(distance) => Self::Distance(distance),
+            PathPlace::Fraction(fraction) => Self::Fraction(fraction),
+            PathPlace::Knot(knot) => Self::Knot(knot),
+            PathPlace::AfterKnot { knot, share } => Self::AfterKnot { knot, share },
+        }
     }
 }
 

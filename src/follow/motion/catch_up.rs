@@ -255,8 +255,8 @@ fn moved_markers<'a>(old: &'a Layout, new: &'a Layout) -> impl Iterator<Item = M
     new.markers.iter().enumerate().filter_map(|(index, marker)| {
         let before = old.marker(marker.id, index)?;
         let share_moved = (marker.distance / new.length - before.distance / old.length).abs();
-        let is_on_a_knot =
-            matches!(marker.place, PathPlace::Knot(_)) && marker.place == before.place;
+        let is_on_a_knot = matches!(marker.place, PathPlace::Knot(_) | PathPlace::AfterKnot { .. })
+            && marker.place == before.place;
         share_moved.is_finite().then(|| Moved {
             landmark: Landmark::Marker { id: marker.id, index },
             from: before.distance.into(),

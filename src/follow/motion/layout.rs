@@ -145,11 +145,7 @@ impl Layout {
 
     /// Neither clamped nor wrapped, except that a knot past the last is the end.
     pub(super) fn distance_of(&self, place: PathPlace) -> f32 {
-        match place {
-            PathPlace::Distance(distance) => distance,
-            PathPlace::Fraction(fraction) => fraction * self.length,
-            PathPlace::Knot(knot) => self.knots.get(knot).map_or(self.length, |knot| knot.distance),
-        }
+        place.resolve(self.length, |knot| Some(self.knots.get(knot)?.distance))
     }
 
     /// The marker with this id. `index` is where it was in another layout.

@@ -5,6 +5,7 @@ use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 use super::{pose::Spot, track::Paths};
 use crate::{
     follow::{Followers, Follows, NextPath, PathFollower, PathMarkers, PathPlace, follower::Seek},
+    path::BezierPath,
     ride::{PathSplit, Ride, Seat},
 };
 
@@ -66,11 +67,14 @@ pub(super) fn split_followers(
 /// Shares out a path's markers. Only its last part leads on to the next path.
 pub(super) fn split_markers(
     split: On<PathSplit>,
-    mut paths: Query<(Option<&mut PathMarkers>, Has<Follows>), Allow<Disabled>>,
+    mut paths: Query<
+        (Option<&mut PathMarkers>, Option<&BezierPath>, Has<Follows>),
+        Allow<Disabled>,
+    >,
     mut commands: Commands,
 ) {
     let PathSplit { entity, rest, distance: cut, length, knots_before } = *split;
-    let Ok((markers, is_follower)) = paths.get_mut(entity) else {
+    let Ok((markers, whole, is_follower)) = paths.get_mut(entity) else {
         return;
     };
     if !is_follower {
@@ -81,6 +85,12 @@ pub(super) fn split_markers(
     };
     let mut beyond = PathMarkers::default();
     markers.markers.retain_mut(|marker| {
+        if let (PathPlace::AfterKnot { knot, .. }, Some(whole)) = (marker.place, whole)
+            && (knots_before.saturating_sub(1)..=knots_before).contains(&knot)
+        {
+            // The link that it is on does not outlast the cut.
+            marker.place = PathPlace::Distance(marker.place.distance_on(whole));
+        }
         let (is_beyond, place) = match marker.place {
             PathPlace::Distance(distance) if distance > cut => {
                 (true, PathPlace::Distance(distance - cut))
@@ -91,6 +101,9 @@ pub(super) fn split_markers(
             PathPlace::Fraction(share) => (false, PathPlace::Fraction(share * length / cut)),
             PathPlace::Knot(knot) if knot > knots_before => {
                 (true, PathPlace::Knot(knot - knots_before))
+            }
+            PathPlace::AfterKnot { knot, share } if knot > knots_before => {
+                (true, PathPlace::AfterKnot { knot: knot - knots_before, share })
             }
             place => (false, place),
         };

@@ -100,7 +100,7 @@ fn errors_give_the_place_and_the_cause() {
         ("", 1, 1..=1, "empty"),
         (" \n", 1, 1..=1, "empty"),
         ("(closed: true)", 1, 1..=15, "knots"),
-        ("(\n  version: 2,\n  knots: [])", 2, 3..=13, "version 2 is newer"),
+        ("(\n  version: 9,\n  knots: [])", 2, 3..=13, "version 9 is newer"),
         ("(\n  colour: Red,\n  version: 3,\n  knots: [])", 3, 3..=13, "version 3 is newer"),
     ];
     for (text, expected_line, columns, expected) in cases {
