@@ -8,6 +8,7 @@ mod closest;
 mod disabled;
 mod editor;
 mod files;
+mod fitting;
 mod follow;
 mod gizmos;
 mod length;
