@@ -26,6 +26,12 @@ pub use systems::BezierPathSystems;
 
 /// The plugin and the types that a game uses: `use bevy_bezier_path::prelude::*;`.
 pub mod prelude {
+    #[cfg(feature = "gltf")]
+    #[doc(no_inline)]
+    pub use crate::asset::ImportCurves;
+    #[cfg(feature = "svg")]
+    #[doc(no_inline)]
+    pub use crate::asset::{SplineSet, SplineSetHandle};
     #[cfg(feature = "mesh")]
     #[doc(no_inline)]
     pub use crate::draw::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
@@ -46,7 +52,7 @@ pub mod prelude {
             KnotCollider, KnotFriction, KnotLayers, KnotPin, Rope, RopeCut, RopeLoad, SoftBody,
             Wave, WaveEnvelope, Wind,
         },
-        asset::SplineHandle,
+        asset::{SplineHandle, SplinesSpawned},
         follow::{
             Acceleration, CornerLimit, FixedTimestep, Followers, Follows, KeepZ, KnotPassed,
             LaneOffset, MarkerPassed, NextPath, OnPathEdit, Orientation, PathBounced, PathFinished,

@@ -1,41 +1,34 @@
 //! Importing the paths of an SVG file.
+//!
+//! The text is [`screen`]ed, parsed, and checked by the [`census`]. Its [`geometry`] is written out
+//! again for usvg, with its [`transform`]s made plain. The result is [`collect`]ed as [`outline`]s
+//! with their [`names`].
 
+mod census;
+mod collect;
+mod element;
 mod geometry;
+pub(super) mod labels;
+mod names;
 mod outline;
 mod screen;
+mod transform;
 
-use bevy::{
-    platform::collections::{HashMap, HashSet},
-    prelude::*,
-};
-use serde::{Deserialize, Serialize};
+use core::{fmt::Display, ops::Range};
+
+use bevy::prelude::*;
 use usvg::roxmltree;
 
-use super::{FileError, MAX_KNOTS, text};
-use crate::spline::Spline;
-
-/// Options for importing SVG. They are also the settings of the asset loader.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, Serialize, Deserialize)]
-#[reflect(Clone, Debug, Default, PartialEq)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct SvgSettings {
-    /// Puts the origin at the centre of the page, not at its top left corner. Either way, the paths
-    /// of one file stay in place relative to each other.
-    pub centered: bool,
-}
-
-impl SvgSettings {
-    /// The default settings, but [`centered`](Self::centered).
-    pub const CENTERED: Self = Self { centered: true };
-}
+use super::{FileError, SvgPlane, SvgSettings, text};
+use crate::spline::{KnotMode, Spline};
 
 impl Spline {
     /// Reads every path and basic shape of an SVG file, each with its label, in document order.
     ///
     /// One unit is a CSS pixel, y points up, and every knot has explicit handles. The label is the
     /// element's id, or else its nearest group's, or else `unnamed`. Later subpaths and repeats of a
-    /// label get `/1`, `/2` and so on. Nothing outside `bytes` is ever opened.
+    /// label get `/1`, `/2` and so on. A named path that is only in `<defs>` comes after those on
+    /// the page. A malformed one is left out, with a warning. Nothing outside `bytes` is ever opened.
     ///
     /// ```
     /// # use bevy::prelude::*;
@@ -63,20 +56,78 @@ impl Spline {
         bytes: &[u8],
         settings: SvgSettings,
     ) -> Result<Vec<(String, Self)>, FileError> {
+        let drawing = Drawing::read(bytes)?;
+        drawing.warn("an SVG file");
+        let listed = drawing.paths[..drawing.listed].iter().enumerate();
+        listed
+            .map(|(index, path)| Ok((path.label.clone(), drawing.spline(index, settings)?)))
+            .collect()
+    }
+}
+
+/// The paths of a file, before any settings apply. There is at least one.
+#[derive(Default)]
+struct Drawing {
+    page: Vec2,
+    paths: Vec<DrawnPath>,
+    /// The paths after so many are originals that `use` draws, and are only reached by their labels.
+    listed: usize,
+    layers: Vec<Layer>,
+    flaws: element::Flaws,
+}
+
+struct DrawnPath {
+    /// In CSS pixels from the page's top left corner, with y up.
+    spline: Spline,
+    /// What the designer calls it.
+    name: String,
+    /// The label that it has by its id, and those that it has by other names.
+    label: String,
+    aliases: Vec<String>,
+}
+
+struct Layer {
+    label: String,
+    paths: Range<usize>,
+}
+
+impl Drawing {
+    fn read(bytes: &[u8]) -> Result<Self, FileError> {
         let text = text::decode(bytes)?;
         screen::check(&text)?;
+        let text = screen::without_header(&text);
         let options = roxmltree::ParsingOptions { allow_dtd: true, ..default() };
-        // XML allows nothing before its declaration, but editors leave blank lines there.
-        let start = if text.trim_start().starts_with("<?xml") { text.trim_start() } else { &text };
-        let document = roxmltree::Document::parse_with_options(start, options)
+        let document = roxmltree::Document::parse_with_options(&text, options)
             .map_err(|error| invalid(error.pos(), error))?;
-        let tree = parse(&geometry::extract(&document)?)?;
+        collect::drawing(&document)
+    }
 
-        let page = vec2(tree.size().width(), tree.size().height());
-        let mut import =
-            Import { origin: if settings.centered { page / 2.0 } else { Vec2::ZERO }, ..default() };
-        import.group(tree.root(), "unnamed")?;
-        if import.splines.is_empty() { Err(FileError::NoPaths) } else { Ok(import.splines) }
+    fn warn(&self, file: impl Display) {
+        self.flaws.messages().for_each(|message| warn!("in {file}, {message}"));
+    }
+
+    fn spline(&self, path: usize, settings: SvgSettings) -> Result<Spline, FileError> {
+        if !(settings.scale > 0.0 && settings.scale.is_finite()) {
+            return Err(FileError::InvalidScale(settings.scale));
+        }
+        let origin =
+            if settings.centered { vec3(self.page.x, -self.page.y, 0.0) / 2.0 } else { Vec3::ZERO };
+        let lay = |flat: Vec3| match settings.plane {
+            SvgPlane::XY => flat * settings.scale,
+            SvgPlane::XZ => vec3(flat.x, 0.0, 0.0 - flat.y) * settings.scale,
+        };
+        let mut spline = self.paths[path].spline.clone();
+        for knot in spline.knots_mut() {
+            knot.set_position(lay(knot.position() - origin));
+            if let KnotMode::Explicit { incoming, outgoing } = knot.mode() {
+                knot.set_mode(KnotMode::Explicit {
+                    incoming: lay(incoming),
+                    outgoing: lay(outgoing),
+                });
+            }
+        }
+        spline.check_knots()?;
+        Ok(spline)
     }
 }
 
@@ -98,45 +149,4 @@ fn parse(geometry: &str) -> Result<usvg::Tree, FileError> {
     let resolvers = usvg::Resolvers { image_href, ..default() };
     usvg::Tree::from_str(geometry, &usvg::Options::default(), &resolvers)
         .map_err(FileError::at_start)
-}
-
-#[derive(Default)]
-struct Import {
-    origin: Vec2,
-    splines: Vec<(String, Spline)>,
-    knots: usize,
-    labels: HashSet<String>,
-    repeats: HashMap<String, usize>,
-}
-
-impl Import {
-    fn group(&mut self, group: &usvg::Group, name: &str) -> Result<(), FileError> {
-        for node in group.children() {
-            let name = if node.id().is_empty() { name } else { node.id() };
-            match node {
-                usvg::Node::Group(group) => self.group(group, name)?,
-                usvg::Node::Path(path) => {
-                    for spline in outline::splines(path, self.origin) {
-                        spline.check_knots()?;
-                        self.knots += spline.knots().len();
-                        FileError::check_limit(self.knots, MAX_KNOTS, "knots")?;
-                        let label = self.unique(name);
-                        self.splines.push((label, spline));
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn unique(&mut self, name: &str) -> String {
-        let mut label = name.to_owned();
-        while !self.labels.insert(label.clone()) {
-            let repeats = self.repeats.entry_ref(name).or_default();
-            *repeats += 1;
-            label = format!("{name}/{repeats}");
-        }
-        label
-    }
 }

@@ -31,27 +31,47 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        // In RON, the bytes of a legacy code page can only be in a comment, so any page will do.
+        // RON declares none. Its comments do not matter, and its markers' names are taken as Western.
         _ => declared_encoding(bytes).unwrap_or(WINDOWS_1252),
     }
 }
 
 /// The legacy encoding that an XML declaration names.
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let declaration =
-        bytes.trim_ascii_start().strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?;
+    // Some tools put a comment before it.
+    let head = &bytes[..bytes.len().min(4096)];
+    let start = head.windows(5).position(|it| it == b"<?xml")?;
+    let declaration = bytes[start..].split(|byte| *byte == b'>').next()?;
     let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
     let label = rest.split(['"', '\'']).nth(1)?;
     Encoding::for_label(label.as_bytes())
         .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
 }
 
-/// The `//` lines that a RON file starts with, where people keep credits and notes.
+/// The comments that a RON file starts with, where people keep credits and notes. Those in a legacy
+/// code page are left as the bytes that they are, since nothing says which page it is.
 #[cfg(feature = "editor")]
-pub(crate) fn leading_comments(bytes: &[u8]) -> String {
+pub(crate) fn leading_comments(bytes: &[u8]) -> Vec<u8> {
+    let is_legacy = Encoding::for_bom(bytes).is_none()
+        && ![UTF_8, UTF_16LE, UTF_16BE].contains(&guess_encoding(bytes));
     let text = decode(bytes).unwrap_or_default();
-    let lines = text
-        .lines()
-        .take_while(|line| line.trim_start().starts_with("//") || line.trim().is_empty());
-    lines.flat_map(|line| [line, "\n"]).collect()
+    let header = &text[..text.len() - after_comments(text.as_bytes()).len()];
+    // Every byte is a character in the page that it was decoded by, so this gives them back.
+    if is_legacy { guess_encoding(bytes).encode(header).0.into() } else { header.into() }
+}
+
+#[cfg(feature = "editor")]
+fn after_comments(mut text: &[u8]) -> &[u8] {
+    let mut depth = 0_usize;
+    loop {
+        (text, depth) = match (text.trim_ascii_start(), depth) {
+            ([b'/', b'*', rest @ ..], _) => (rest, depth + 1),
+            ([b'*', b'/', rest @ ..], 1..) => (rest, depth - 1),
+            ([_, rest @ ..], 1..) => (rest, depth),
+            ([b'/', b'/', rest @ ..], 0) => {
+                (&rest[rest.iter().take_while(|byte| **byte != b'\n').count()..], 0)
+            }
+            (rest, _) => return rest,
+        };
+    }
 }

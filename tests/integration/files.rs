@@ -1,9 +1,14 @@
 //! Reading and writing files.
 
+mod blender;
+mod copies;
 mod loading;
+mod markers;
+mod names;
 mod ron;
 mod svg;
-mod world;
+mod svg_css;
+pub(crate) mod world;
 
 use fastrand::Rng;
 

@@ -3,21 +3,18 @@
 use bevy::{math::DAffine2, prelude::*};
 use usvg::tiny_skia_path::{PathSegment, Point};
 
-use crate::{
-    segment::Segment,
-    spline::{Knot, KnotMode, Spline},
-};
+use crate::{segment::Segment, spline::Spline};
 
 /// Editors round their numbers, so a loop's last point can miss its first by this share of its size.
 const CLOSING_SLACK: f32 = 1e-5;
 
 /// One spline for each subpath that has any length.
-pub(super) fn splines(path: &usvg::Path, origin: Vec2) -> Vec<Spline> {
+pub(super) fn splines(path: &usvg::Path) -> Vec<Spline> {
     let usvg::Transform { sx, ky, kx, sy, tx, ty } = path.abs_transform();
     let to_page = DAffine2::from_cols_array(&[sx, ky, kx, sy, tx, ty].map(f64::from));
     let place = |point: Point| {
         let on_page = to_page.transform_point2(vec2(point.x, point.y).as_dvec2()).as_vec2();
-        vec3(on_page.x - origin.x, origin.y - on_page.y, 0.0)
+        vec3(on_page.x, 0.0 - on_page.y, 0.0)
     };
 
     let mut splines = Vec::new();
@@ -69,32 +66,11 @@ impl Pen {
         if self.position().distance(self.start) > size * CLOSING_SLACK {
             self.segments.push(Segment::line(self.position(), self.start));
         }
-        let mut spline = self.finish()?;
-        let last = spline.remove(spline.knots().len() - 1)?;
-        let first = spline.knots_mut().first_mut()?;
-        if let (KnotMode::Explicit { incoming, .. }, KnotMode::Explicit { outgoing, .. }) =
-            (last.mode(), first.mode())
-        {
-            first.set_mode(KnotMode::Explicit { incoming, outgoing });
-        }
-        Some(spline.closed())
+        self.finish().map(Spline::with_ends_merged)
     }
 
     fn finish(&mut self) -> Option<Spline> {
-        let end = self.segments.last()?.end();
-        let knot = |position, incoming, outgoing| {
-            Knot::new(position).with_mode(KnotMode::Explicit { incoming, outgoing })
-        };
-        let mut incoming = Vec3::ZERO;
-        let mut spline: Spline = (self.segments.drain(..))
-            .map(|segment| {
-                let is_line = segment.control_points().len() == 2;
-                let [a, b, c, d] = segment.cubic_points();
-                let [leaving, arriving] = if is_line { [Vec3::ZERO; 2] } else { [b - a, c - d] };
-                knot(a, core::mem::replace(&mut incoming, arriving), leaving)
-            })
-            .collect();
-        spline.push(knot(end, incoming, Vec3::ZERO));
-        Some(spline)
+        let segments = core::mem::take(&mut self.segments);
+        (!segments.is_empty()).then(|| Spline::from_segments(&segments))
     }
 }

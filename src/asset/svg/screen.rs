@@ -1,6 +1,8 @@
 //! Limits that have to hold before the XML parser sees a file, because it recurses into elements
 //! and expands entities without bound.
 
+use std::borrow::Cow;
+
 use crate::asset::{FileError, MAX_FILE_BYTES};
 
 /// The deepest nesting of elements, counting those that `use` brings in.
@@ -9,7 +11,40 @@ pub(super) const MAX_NESTING: usize = 128;
 const MAX_ATTRIBUTES: usize = 512;
 const MAX_ENTITIES: usize = 1024;
 
+/// The parser sets memory aside for every `<` and every `=`.
+const MAX_TAGS: usize = 4_000_000;
+const MAX_ALL_ATTRIBUTES: usize = 8_000_000;
+
+/// Blanks the processing instructions before the root, and keeps every line where it is. XML allows
+/// nothing before its declaration, but editors put blank lines, comments and worse there.
+pub(super) fn without_header(text: &str) -> Cow<'_, str> {
+    let mut rest = text;
+    let mut blanked = String::new();
+    loop {
+        let start = rest.trim_start();
+        let ending = if start.starts_with("<?") { "?>" } else { "-->" };
+        match start
+            .split_once(ending)
+            .filter(|_| start.starts_with("<?") || start.starts_with("<!--"))
+        {
+            Some((_, after)) => {
+                blanked.extend(
+                    rest[..rest.len() - after.len()]
+                        .chars()
+                        .map(|it| if it == '\n' { it } else { ' ' }),
+                );
+                rest = after;
+            }
+            None if blanked.is_empty() => return text.into(),
+            None => return (blanked + rest).into(),
+        }
+    }
+}
+
 pub(super) fn check(text: &str) -> Result<(), FileError> {
+    let count = |wanted: u8| text.bytes().filter(|byte| *byte == wanted).count();
+    FileError::check_limit(count(b'<'), MAX_TAGS, "tags of elements")?;
+    FileError::check_limit(count(b'='), MAX_ALL_ATTRIBUTES, "attributes")?;
     let (mut depth, mut entities, mut longest_entity) = (0_usize, 0, 0);
     let mut rest = text;
     while let Some((_, tag)) = rest.split_once('<') {

@@ -6,14 +6,14 @@ use bevy_bezier_path::{asset::FileError, prelude::*};
 use super::{encodings, mutate};
 use crate::support::*;
 
-fn import(body: &str) -> Result<Vec<(String, Spline)>, FileError> {
+pub(super) fn import(body: &str) -> Result<Vec<(String, Spline)>, FileError> {
     Spline::all_from_svg(
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="200" height="100">{body}</svg>"#)
             .as_bytes(),
     )
 }
 
-fn positions(spline: &Spline) -> Vec<Vec2> {
+pub(super) fn positions(spline: &Spline) -> Vec<Vec2> {
     spline.knots().iter().map(|knot| knot.position().truncate()).collect()
 }
 

@@ -17,7 +17,7 @@ fn game() -> Game {
 }
 
 /// Returns the new entity for each saved one.
-fn load(game: &mut Game, text: &str) -> EntityHashMap<Entity> {
+pub(crate) fn load(game: &mut Game, text: &str) -> EntityHashMap<Entity> {
     let registry = game.world().resource::<AppTypeRegistry>().clone();
     let reader = WorldDeserializer {
         type_registry: &registry.read(),
@@ -74,13 +74,7 @@ fn a_loaded_world_carries_on_as_the_saved_one_does() {
     let rope = saved.spawn(Rope::hanging(Vec3::ZERO, Vec3::NEG_Y).with_start_pin(follower));
     saved.frames(30);
 
-    let registry = saved.world().resource::<AppTypeRegistry>().clone();
-    let entities = [next, path, follower, water, boat, rope];
-    let text = DynamicWorldBuilder::from_world(saved.world(), &registry.read())
-        .extract_entities(entities.into_iter())
-        .build()
-        .serialize(&registry.read())
-        .unwrap();
+    let text = save(&saved, [next, path, follower, water, boat, rope]);
 
     let mut loaded = game();
     loaded.step(0.0);
@@ -114,4 +108,11 @@ fn a_saved_handle_loads_its_file_again() {
     let copy = load(&mut loaded, &text)[&entity];
     loaded.wait_until(|game| game.has::<BezierPath>(copy));
     assert_eq!(loaded.get::<BezierPath>(copy), saved.get::<BezierPath>(entity));
+}
+
+/// The text of a saved world that has these entities.
+pub(crate) fn save(game: &Game, entities: impl IntoIterator<Item = Entity>) -> String {
+    let registry = game.world().resource::<AppTypeRegistry>().read();
+    let builder = DynamicWorldBuilder::from_world(game.world(), &registry);
+    builder.extract_entities(entities.into_iter()).build().serialize(&registry).unwrap()
 }
