@@ -12,6 +12,8 @@ mod gizmos;
 mod mesh;
 #[cfg(feature = "lyon")]
 mod shape;
+#[cfg(feature = "editor")]
+mod sight;
 
 use bevy::prelude::*;
 
@@ -23,6 +25,8 @@ pub(crate) use gizmos::{curve_points, draw_curve};
 pub use mesh::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
 #[cfg(feature = "lyon")]
 pub use shape::{PathFill, PathStroke, StrokeQuality};
+#[cfg(feature = "editor")]
+pub(crate) use sight::Sight;
 
 pub(crate) fn plugin(app: &mut App) {
     let enabled: &[fn(&mut App)] = &[

@@ -8,12 +8,22 @@ use bevy::{
     window::{PrimaryWindow, WindowRef},
 };
 
-use super::{EditablePath, Grip, PathEditor, PathEditorCamera, action::Handles};
-use crate::{draw::curve_points, path::BezierPath, space::Spaces, spline::Spline};
+use super::{
+    EditablePath, Grip, PathEditor, PathEditorCamera, interface::Interface, knots::Handles,
+};
+use crate::{
+    draw::{Sight, curve_points},
+    path::BezierPath,
+    space::Spaces,
+    spline::Spline,
+};
 
 /// How near the cursor must be, in logical pixels.
 const GRIP_REACH: f32 = 12.0;
 const CURVE_REACH: f32 = 8.0;
+
+/// How far above its place a marker's head is, in logical pixels.
+pub(super) const MARKER_HEIGHT: f32 = 22.0;
 
 #[derive(SystemParam)]
 pub(super) struct Stage<'w, 's> {
@@ -27,6 +37,8 @@ pub(super) struct Stage<'w, 's> {
     paths:
         Query<'w, 's, (Entity, &'static Spline, Option<&'static BezierPath>), With<EditablePath>>,
     spaces: Spaces<'w, 's>,
+    sight: Sight<'w, 's>,
+    interface: Interface<'w, 's>,
 }
 
 /// An editable path and its place in the world.
@@ -41,10 +53,16 @@ pub(super) struct Editable<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Target {
     pub(super) entity: Entity,
-    pub(super) knot: usize,
-    pub(super) grip: Grip,
+    pub(super) part: Part,
     /// In the spline's own space.
     pub(super) position: Vec3,
+}
+
+/// A part of a spline, by its index.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Knot(usize, Grip),
+    Marker(usize),
 }
 
 /// A point on a curve that a knot can be inserted at.
@@ -52,15 +70,23 @@ pub(super) struct CurveHit {
     pub(super) entity: Entity,
     pub(super) distance: f32,
     pub(super) in_world: Vec3,
+    /// From the cursor, in logical pixels.
+    gap: f32,
 }
 
 pub(super) struct View<'a> {
     camera: &'a Camera,
     pub(super) transform: &'a GlobalTransform,
     pub(super) cursor: Option<Vec2>,
+    is_over_interface: bool,
 }
 
 impl View<'_> {
+    /// The cursor, unless the game's interface has it. A drag that has begun carries on under that.
+    pub(super) fn free_cursor(&self) -> Option<Vec2> {
+        self.cursor.filter(|_| !self.is_over_interface)
+    }
+
     fn project(&self, point: Vec3) -> Option<Vec2> {
         self.camera.world_to_viewport(self.transform, point).ok()
     }
@@ -94,8 +120,12 @@ impl Stage<'_, '_> {
                 let is_inside = |cursor: &Vec2| {
                     camera.logical_viewport_rect().is_some_and(|area| area.contains(*cursor))
                 };
-                let view =
-                    View { camera, transform, cursor: window.cursor_position().filter(is_inside) };
+                let view = View {
+                    camera,
+                    transform,
+                    cursor: window.cursor_position().filter(is_inside),
+                    is_over_interface: self.interface.has_mouse(),
+                };
                 camera.is_active.then_some((!is_chosen, view))
             });
         candidates
@@ -108,17 +138,20 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn editable(&self, entity: Entity) -> Option<Editable<'_>> {
-        let (_, spline, path) = self.paths.get(entity).ok()?;
+        let (_, spline, path) =
+            self.paths.get(entity).ok().filter(|_| self.sight.is_shown(entity))?;
         Some(Editable { entity, spline, path, to_world: self.spaces.to_world(entity)? })
     }
 
     pub(super) fn target_under_cursor(&self, view: &View, editor: &PathEditor) -> Option<Target> {
-        let cursor = view.cursor?;
+        let cursor = view.free_cursor()?;
         let reached = self.editables().flat_map(|editable| {
             editable.targets(editor).filter_map(move |target| {
-                let gap = view
-                    .project(editable.to_world.transform_point3(target.position))?
-                    .distance(cursor);
+                let on_screen =
+                    view.project(editable.to_world.transform_point3(target.position))?;
+                // A marker stands above its place, so that one on a knot can be taken too.
+                let lift = if matches!(target.part, Part::Marker(_)) { MARKER_HEIGHT } else { 0.0 };
+                let gap = cursor.distance(on_screen - Vec2::Y * lift);
                 (gap <= GRIP_REACH).then_some((gap, target))
             })
         });
@@ -126,49 +159,44 @@ impl Stage<'_, '_> {
     }
 
     pub(super) fn curve_under_cursor(&self, view: &View) -> Option<CurveHit> {
-        let cursor = view.cursor?;
-        let (mut nearest, mut hit) = (CURVE_REACH, None);
-        for Editable { entity, path, to_world, .. } in self.editables() {
-            let Some(path) = path else { continue };
-            let mut last = None;
-            for (parameter, point) in curve_points(path) {
-                let here = view
-                    .project(to_world.transform_point3(point))
-                    .map(|on_screen| (parameter, on_screen));
-                if let (Some((from, a)), Some((to, b))) =
-                    (core::mem::replace(&mut last, here), here)
-                {
-                    let share =
-                        ((cursor - a).dot(b - a) / a.distance_squared(b).max(1e-6)).clamp(0.0, 1.0);
-                    let gap = a.lerp(b, share).distance(cursor);
-                    if gap < nearest {
-                        let parameter = from.lerp(to, share);
-                        let in_world =
-                            to_world.transform_point3(path.position_at_parameter(parameter));
-                        (nearest, hit) = (
-                            gap,
-                            Some(CurveHit {
-                                entity,
-                                distance: path.distance_at_parameter(parameter),
-                                in_world,
-                            }),
-                        );
-                    }
-                }
-            }
-        }
-        hit
+        view.free_cursor()?;
+        let hits = self.editables().filter_map(|editable| editable.nearest_to_cursor(view));
+        hits.filter(|hit| hit.gap < CURVE_REACH).min_by(|a, b| a.gap.total_cmp(&b.gap))
     }
 }
 
 impl<'a> Editable<'a> {
-    /// Every knot, and the handles of the selected one.
+    pub(super) fn nearest_to_cursor(&self, view: &View) -> Option<CurveHit> {
+        let (cursor, path) = (view.cursor?, self.path?);
+        let (mut nearest, mut found, mut last) = (f32::INFINITY, None, None);
+        for (parameter, point) in curve_points(path) {
+            let here = view
+                .project(self.to_world.transform_point3(point))
+                .map(|on_screen| (parameter, on_screen));
+            if let (Some((from, a)), Some((to, b))) = (core::mem::replace(&mut last, here), here) {
+                let share =
+                    ((cursor - a).dot(b - a) / a.distance_squared(b).max(1e-6)).clamp(0.0, 1.0);
+                let gap = a.lerp(b, share).distance(cursor);
+                if gap < nearest {
+                    (nearest, found) = (gap, Some(from.lerp(to, share)));
+                }
+            }
+        }
+        let in_world = self.to_world.transform_point3(path.position_at_parameter(found?));
+        Some(CurveHit {
+            entity: self.entity,
+            distance: path.distance_at_parameter(found?),
+            in_world,
+            gap: nearest,
+        })
+    }
+
+    /// Every knot and marker, and the handles of the selected knot.
     pub(super) fn targets(&self, editor: &PathEditor) -> impl Iterator<Item = Target> + use<'a> {
-        let (entity, spline) = (self.entity, self.spline);
+        let (entity, spline, path) = (self.entity, self.spline, self.path);
         let target = move |knot: usize, grip, offset| Target {
             entity,
-            knot,
-            grip,
+            part: Part::Knot(knot, grip),
             position: spline.knots()[knot].position() + offset,
         };
         let selected =
@@ -180,9 +208,18 @@ impl<'a> Editable<'a> {
                 .filter(|(_, offset)| *offset != Vec3::ZERO);
             shown.map(move |(grip, offset)| target(knot, grip, offset))
         });
+        let markers =
+            spline.markers().iter().enumerate().filter_map(move |(marker, (_, place))| {
+                Some(Target {
+                    entity,
+                    part: Part::Marker(marker),
+                    position: path?.position_at(place.distance_on(path?)),
+                })
+            });
         (0..spline.knots().len())
             .map(move |knot| target(knot, Grip::Knot, Vec3::ZERO))
             .chain(handles)
+            .chain(markers)
             .filter(|target| target.position.is_finite())
     }
 }

@@ -1,118 +1,137 @@
-//! Writing an edited spline to disk.
+//! Saving a document, and never over anything that the editor has not seen.
 
-use std::{
-    fs,
-    io::{self, Write},
-    path::{Path, PathBuf},
+use std::path::{Path, PathBuf};
+
+use bevy::{asset::AssetPath, ecs::system::SystemParam, prelude::*};
+use thiserror::Error;
+
+use super::{
+    apply::EditedItem,
+    disk::{self, AssetFolder, Contents},
+    document::{Document, Written},
 };
-
-use bevy::{
-    asset::{AssetPath, io::AssetSourceId},
-    prelude::*,
-};
-
-use super::EditablePath;
 use crate::{
-    asset::{self, FileError, SplineHandle},
+    asset::{self, FileError},
     spline::Spline,
 };
 
-/// The folder that the default asset source reads, where there is one.
-#[derive(Resource, Default)]
-pub(super) struct AssetFolder(Option<PathBuf>);
-
-impl AssetFolder {
-    #[cfg(not(any(target_arch = "wasm32", target_os = "android")))]
-    pub(super) fn of(app: &App) -> Self {
-        let base = bevy::asset::io::file::FileAssetReader::get_base_path();
-        Self(
-            app.get_added_plugins::<AssetPlugin>()
-                .first()
-                .map(|plugin| base.join(&plugin.file_path)),
-        )
-    }
-
-    #[cfg(any(target_arch = "wasm32", target_os = "android"))]
-    pub(super) fn of(_: &App) -> Self {
-        Self(None)
-    }
+#[derive(SystemParam)]
+pub(super) struct Saver<'w> {
+    folder: Res<'w, AssetFolder>,
+    server: Option<Res<'w, AssetServer>>,
+    assets: Option<ResMut<'w, Assets<Spline>>>,
 }
 
-/// Saves, and returns a line that says what happened.
-pub(super) fn save(
-    editable: &mut EditablePath,
-    spline: &Spline,
-    handle: Option<&SplineHandle>,
-    folder: &AssetFolder,
-) -> String {
-    let source = handle.and_then(|handle| handle.0.path());
-    let Some(file) = editable.file.clone().or_else(|| file_for(source?, folder.0.as_ref()?)) else {
-        let status = "not saved: the spline is not from the asset folder, so give it EditablePath::saving_to";
-        warn!("{status}");
-        return status.to_owned();
-    };
-    match write(&file, spline) {
-        Ok(()) => {
-            editable.history.mark_saved(spline);
-            if source.is_some_and(|source| asset::is_svg(source.path())) {
-                editable.file = Some(file.clone());
+#[derive(Debug, Error)]
+enum Refusal {
+    #[error("not saved: its file has not loaded, and the spline is still that of another")]
+    NotLoaded,
+    #[error(
+        "not saved: the spline is not from the asset folder, so give it EditablePath::saving_to"
+    )]
+    NoFile,
+    #[error("could not save {}: {error}", file.display())]
+    Failed { file: PathBuf, error: FileError },
+}
+
+fn failure<E: Into<FileError>>(file: &Path) -> impl Fn(E) -> Refusal {
+    |error| Refusal::Failed { file: file.to_owned(), error: error.into() }
+}
+
+impl Saver<'_> {
+    /// Saves, and returns a line that says what happened.
+    pub(super) fn save(&mut self, path: &mut EditedItem) -> String {
+        let result = self.try_to_save(path);
+        result
+            .inspect(|line| info!("{line}"))
+            .inspect_err(|refusal| warn!("{refusal}"))
+            .unwrap_or_else(|it| it.to_string())
+    }
+
+    fn try_to_save(&mut self, path: &mut EditedItem) -> Result<String, Refusal> {
+        if path.editable.document.is_waiting() {
+            return Err(Refusal::NotLoaded);
+        }
+        let source = path.source.as_ref().and_then(|(handle, _)| handle.0.path().cloned());
+        let document = &path.editable.document;
+        let wanted = match &path.editable.file {
+            Some(file) => file.clone(),
+            None => self.file_for(source.as_ref().ok_or(Refusal::NoFile)?, document)?,
+        };
+        let text = path.spline.to_ron().map_err(failure(&wanted))?;
+        let saved = Spline::from_ron(text.as_bytes()).map_err(failure(&wanted))?;
+
+        let conflict = document.conflict_with(&wanted, &saved)?;
+        let file = match (&conflict, &document.written) {
+            (None, _) => wanted.clone(),
+            (_, Some(Written { file, .. }))
+                if *file != wanted && document.conflict_with(file, &saved)?.is_none() =>
+            {
+                file.clone()
             }
-            info!("saved {}", file.display());
-            format!("saved {}", file.display())
+            _ => disk::free_name(&wanted, "-edited").map_err(failure(&wanted))?,
+        };
+        disk::write(&file, &text).map_err(failure(&file))?;
+
+        path.editable.document.history.mark_saved(&path.spline);
+        self.update_asset(&file, &saved, path);
+        let line = format!("saved {}", file.display());
+        path.editable.document.written = Some(Written { file, spline: saved });
+        Ok(conflict.map_or(line.clone(), |why| {
+            format!("{line} instead, and left {} alone: {why}", wanted.display())
+        }))
+    }
+
+    /// The asset's own file, or for an SVG, one beside it.
+    fn file_for(&self, source: &AssetPath, document: &Document) -> Result<PathBuf, Refusal> {
+        let is_svg = asset::is_svg(source.path());
+        if let Some(written) = document.written.as_ref().filter(|_| is_svg) {
+            return Ok(written.file.clone());
         }
-        Err(error) => {
-            warn!("could not save {}: {error}", file.display());
-            format!("could not save {}: {error}", file.display())
+        let server = self.server.as_ref().ok_or(Refusal::NoFile)?;
+        let file = self
+            .folder
+            .locate(source, server)
+            .map_err(failure(source.path()))?
+            .ok_or(Refusal::NoFile)?;
+        if !is_svg {
+            return Ok(file);
+        }
+        let suffix = source.label().map(|label| format!("-{label}")).unwrap_or_default();
+        disk::free_name(&file, &suffix).map_err(failure(&file))
+    }
+
+    /// Without a file watcher, nothing else would tell those who load the file next.
+    fn update_asset(&mut self, file: &Path, saved: &Spline, path: &mut EditedItem) {
+        if let (Some(server), Some(assets)) = (&self.server, &mut self.assets)
+            && let Some(asset_path) = self.folder.asset_path_of(file)
+            && let Some(handle) = server.get_handle::<Spline>(&asset_path)
+            && self.folder.locate(&asset_path, server).is_ok_and(|file| file.is_some())
+            && assets.insert(&handle, saved.clone()).is_ok()
+            && let Some((own, copied)) = path.source.as_mut().filter(|(own, _)| own.0 == handle)
+        {
+            copied.note_save(own, saved);
+            path.editable.document.read = Some(saved.clone());
         }
     }
 }
 
-/// The asset's own file, or for an SVG, a name beside it that is not yet taken.
-fn file_for(source: &AssetPath, folder: &Path) -> Option<PathBuf> {
-    if *source.source() != AssetSourceId::Default {
-        return None;
+impl Document {
+    /// Why a file must not be replaced by `new`, if it holds something that would then be lost.
+    fn conflict_with(&self, file: &Path, new: &Spline) -> Result<Option<String>, Refusal> {
+        let written =
+            self.written.as_ref().filter(|written| written.file == file).map(|it| &it.spline);
+        Ok(match disk::read(file).map_err(failure(file))? {
+            Contents::Nothing => None,
+            Contents::Spline(spline)
+                if [written, self.read.as_ref(), Some(new)].contains(&Some(&spline)) =>
+            {
+                None
+            }
+            Contents::Spline(_) => Some("it has changed on disk".to_owned()),
+            Contents::Broken(error) => {
+                Some(format!("it has changed on disk, and cannot be read ({error})"))
+            }
+        })
     }
-    let file = folder.join(source.path());
-    if !asset::is_svg(&file) {
-        return Some(file);
-    }
-    let label: String = (source
-        .label()
-        .map(|label| format!("-{label}"))
-        .unwrap_or_default()
-        .chars())
-    .map(|character| if character.is_alphanumeric() || character == '_' { character } else { '-' })
-    .collect();
-    let stem = file.file_stem()?.to_string_lossy();
-    (1..1000)
-        .map(|copy| if copy == 1 { String::new() } else { format!("-{copy}") })
-        .map(|copy| file.with_file_name(format!("{stem}{label}{copy}.path.ron")))
-        .find(|candidate| fs::symlink_metadata(candidate).is_err())
-}
-
-fn write(file: &Path, spline: &Spline) -> Result<(), FileError> {
-    // Through a link, it is the target that is replaced, so it is the target that is checked.
-    let file = fs::canonicalize(file).unwrap_or_else(|_| file.to_owned());
-    if !file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
-        return Err(io::Error::other("the editor writes only .ron files").into());
-    }
-    let permissions = fs::metadata(&file).map(|metadata| metadata.permissions()).ok();
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::Error::other("the file is read-only").into());
-    }
-    let text = fs::read(&file).map(|old| asset::leading_comments(&old)).unwrap_or_default()
-        + &spline.to_ron()?;
-
-    // Renaming a finished copy over the file means that it is never seen, or left, half written.
-    let mut names = (0..1000).map(|attempt| file.with_extension(format!("{attempt}.tmp")));
-    let temporary = names
-        .find(|name| fs::symlink_metadata(name).is_err())
-        .ok_or_else(|| io::Error::other("the folder is full of temporary files"))?;
-    let mut copy = fs::File::create_new(&temporary)?;
-    let written = (copy.write_all(text.as_bytes()))
-        .and_then(|()| permissions.map_or(Ok(()), |permissions| copy.set_permissions(permissions)))
-        .and_then(|()| copy.sync_all());
-    drop(copy);
-    let renamed = written.and_then(|()| fs::rename(&temporary, &file));
-    Ok(renamed.inspect_err(|_| _ = fs::remove_file(&temporary))?)
 }

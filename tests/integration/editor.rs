@@ -1,5 +1,8 @@
 //! The editor, with no window.
 
+mod documents;
+mod input;
+
 use std::fs;
 
 use bevy::{
