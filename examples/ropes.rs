@@ -12,7 +12,7 @@ const GRAVITY: Vec3 = vec3(0.0, -981.0, 0.0);
 const PLANKS: usize = 26;
 const RAIL_HEIGHT: f32 = 62.0;
 const ZIP_LINE: [Vec3; 2] = [vec3(-540.0, 290.0, 0.0), vec3(540.0, 210.0, 0.0)];
-const LAMP_HOOK: Vec3 = vec3(-450.0, 120.0, 0.0);
+const LAMP_HOOK: Vec3 = vec3(-450.0, 62.0, 0.0);
 
 fn main() {
     let rig = || (bridge, zip_line, lamp);
@@ -174,14 +174,14 @@ fn zip_line(mut paint: Paint, mut commands: Commands) {
 }
 
 fn lamp(mut paint: Paint, mut commands: Commands) {
-    let cord = Rope::hanging(LAMP_HOOK, LAMP_HOOK - Vec3::Y * 100.0)
+    let cord = Rope::hanging(LAMP_HOOK, LAMP_HOOK - Vec3::Y * 75.0)
         .with_knots(9)
         .with_damping(0.05)
         .with_drag(0.05);
     let cord = commands.spawn((Rigging, cord, ribbon(3.0), paint.color(SLATE_800))).id();
     commands.spawn((
         tied(cord, 1.0),
-        RopeLoad::new(20.0).with_velocity(Vec3::X * 150.0),
+        RopeLoad::new(20.0).with_velocity(Vec3::X * 120.0),
         Orientation::heading(Dir2::NEG_Y),
         paint.shape(
             Triangle2d::new(vec2(0.0, 5.0), vec2(-17.0, -12.0), vec2(17.0, -12.0)),
