@@ -29,9 +29,12 @@ fn main() -> AppExit {
         }
     };
     let bounds = spline.to_path().map(|path| path.bounds()).ok();
+    let height = bounds.map_or(720.0, |bounds| bounds.half_size().length() * 2.6);
     let view = View {
-        centre: bounds.map_or(Vec3::ZERO, |bounds| bounds.center().into()),
-        height: bounds.map_or(720.0, |bounds| bounds.half_size().length() * 2.6),
+        // To the right of the help.
+        centre: bounds.map_or(Vec3::ZERO, |bounds| bounds.center().into())
+            - Vec3::X * height * 0.25,
+        height,
         orbit: None,
     };
     let mut app = App::new();

@@ -87,7 +87,7 @@ enum Selection {
 impl PathEditor {
     /// The controls, as text to show on screen.
     pub const HELP: &str = "\
-drag         move a knot, a handle or a marker
+drag         move a knot, handle or marker
   + Shift    along the ground, in 3D
   + Alt      one handle alone
 click curve  insert a knot
