@@ -25,13 +25,13 @@ mod speed;
 use bevy::prelude::*;
 
 pub use crate::{
-    path::{PathMarkers, PathPlace},
+    path::{PathMarkers, PathPlace, TravelDirection},
     timestep::FixedTimestep,
 };
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
-pub use follower::{Followers, Follows, PathFollower, TravelDirection};
+pub use follower::{Followers, Follows, PathFollower};
 pub use on_edit::OnPathEdit;
 pub use playback::{NextPath, Playback};
 pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};

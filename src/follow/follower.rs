@@ -2,7 +2,10 @@
 
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
-use super::motion::{ClearStretch, LastStep, Track};
+use super::{
+    TravelDirection,
+    motion::{ClearStretch, LastStep, Track},
+};
 
 /// Puts this entity on the path of another. To change paths, insert a new one.
 ///
@@ -21,36 +24,6 @@ pub struct Follows(#[entities] pub Entity);
 #[relationship_target(relationship = Follows)]
 #[require(Track)]
 pub struct Followers(EntityHashSet);
-
-/// A way along a path.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
-#[reflect(Clone, Debug, Default, PartialEq, Hash)]
-pub enum TravelDirection {
-    /// From the start towards the end.
-    #[default]
-    Forward,
-    /// From the end towards the start.
-    Backward,
-}
-
-impl TravelDirection {
-    #[inline]
-    pub(super) fn of(velocity: f64) -> Self {
-        if velocity < 0.0 { Self::Backward } else { Self::Forward }
-    }
-
-    #[inline]
-    pub(super) fn sign(self) -> f64 {
-        match self {
-            Self::Forward => 1.0,
-            Self::Backward => -1.0,
-        }
-    }
-
-    pub(super) fn opposite(self) -> Self {
-        Self::of(-self.sign())
-    }
-}
 
 /// How fast an entity moves along the path that it [`Follows`], and how far it has come.
 ///
