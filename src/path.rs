@@ -199,6 +199,28 @@ impl BezierPath {
         self.segments.iter().map(|segment| segment.length_by(method)).sum()
     }
 
+    /// The same segments in another space. `None` if that leaves no length, or is too large.
+    pub(crate) fn transformed(&self, affine: &bevy::math::Affine3A) -> Option<Self> {
+        let moved = |segment: &Segment| match *segment.control_points() {
+            [a, b] => Segment::line(affine.transform_point3(a), affine.transform_point3(b)),
+            _ => {
+                let [a, b, c, d] =
+                    segment.cubic_points().map(|point| affine.transform_point3(point));
+                Segment::cubic(a, b, c, d)
+            }
+        };
+        let segments: Vec<_> = self.segments.iter().map(moved).collect();
+        let points = || segments.iter().flat_map(Segment::control_points);
+        (points().all(|point| is_in_range(*point))
+            && points().any(|point| *point != segments[0].start()))
+        .then(|| Self {
+            segments: segments.clone(),
+            knots: self.knots.clone(),
+            closed: self.closed,
+            ..Self::unbuilt()
+        })
+    }
+
     /// The smallest axis-aligned box around the curve.
     pub fn bounds(&self) -> Aabb3d {
         let first = self.segments[0].bounds();

@@ -9,6 +9,7 @@ use bevy::{
 
 use crate::{
     path::{BezierPath, PathPoint},
+    route::Junction,
     segment::Segment,
     space::Spaces,
     systems::BezierPathSystems,
@@ -53,7 +54,7 @@ pub struct ShowPathGizmo {
     pub size: Option<f32>,
     /// Draws the curve.
     pub curve: bool,
-    /// Draws the knots.
+    /// Draws the knots, and any junctions. A switch has an arrow on the path that it is set to.
     pub knots: bool,
     /// Draws each segment's control cage.
     pub cages: bool,
@@ -134,8 +135,10 @@ pub(super) fn plugin(app: &mut App) {
 
 pub(super) fn finish(app: &mut App) {
     if app.is_plugin_added::<GizmoPlugin>() {
-        app.init_gizmo_group::<PathGizmoConfigGroup>()
-            .add_systems(PostUpdate, draw_paths.in_set(BezierPathSystems::Draw));
+        app.init_gizmo_group::<PathGizmoConfigGroup>().add_systems(
+            PostUpdate,
+            (draw_paths, draw_junctions).chain().in_set(BezierPathSystems::Draw),
+        );
     }
 }
 
@@ -151,16 +154,47 @@ fn draw_paths(
         .then(|| others.iter().map(|(entity, path)| (entity, path, &config.default_style)));
     for (entity, path, style) in chosen.iter().chain(others.into_iter().flatten()) {
         if let Some(to_world) = spaces.to_world(entity).filter(|_| gizmos.config.enabled) {
-            let from_extent =
-                || path.bounds().half_size().length() / (60.0 + path.knot_count() as f32 / 8.0);
-            Pen {
-                gizmos: &mut gizmos,
-                path,
-                to_world,
-                size: style.size.unwrap_or_else(from_extent),
-            }
-            .draw(style);
+            Pen { gizmos: &mut gizmos, path, to_world, size: style.size_for(path) }.draw(style);
         }
+    }
+}
+
+fn draw_junctions(
+    junctions: Query<&Junction>,
+    paths: Query<(&BezierPath, Option<&ShowPathGizmo>)>,
+    spaces: Spaces,
+    mut gizmos: Gizmos<PathGizmoConfigGroup>,
+) {
+    let (config, is_enabled) = (gizmos.config_ext, gizmos.config.enabled);
+    for junction in junctions.iter().filter(|_| is_enabled) {
+        for (index, (entity, place)) in junction.places().enumerate() {
+            if let Ok((path, style)) = paths.get(entity)
+                && let Some(style) =
+                    style.or(config.draw_all.then_some(&config.default_style)).filter(|it| it.knots)
+                && let Some(to_world) = spaces.to_world(entity)
+            {
+                let mut pen =
+                    Pen { gizmos: &mut gizmos, path, to_world, size: style.size_for(path) };
+                let distance = place.distance_on(path);
+                pen.dot(path.position_at(distance), 1.8, tailwind::ORANGE_400);
+                if junction.switch() == Some(index) {
+                    let step = if distance < path.length() { 7.0 } else { -7.0 } * pen.size;
+                    let [from, to] = [distance, distance + step]
+                        .map(|it| to_world.transform_point3(path.position_at(it)));
+                    gizmos
+                        .arrow(from, to, tailwind::ORANGE_400)
+                        .with_tip_length(from.distance(to) / 3.0);
+                }
+            }
+        }
+    }
+}
+
+impl ShowPathGizmo {
+    fn size_for(&self, path: &BezierPath) -> f32 {
+        self.size.unwrap_or_else(|| {
+            path.bounds().half_size().length() / (60.0 + path.knot_count() as f32 / 8.0)
+        })
     }
 }
 

@@ -1,11 +1,8 @@
 //! What a follower does at the ends of its path.
 
-use bevy::{
-    ecs::{lifecycle::HookContext, world::DeferredWorld},
-    prelude::*,
-};
+use bevy::prelude::*;
 
-use super::{PathPlace, motion::Untracked};
+use super::PathPlace;
 
 /// What a follower does when it reaches an end, and where its ends are.
 ///
@@ -108,22 +105,5 @@ impl Playback {
     /// The two places that it keeps [between](Self::between), as they were given.
     pub const fn ends(&self) -> [PathPlace; 2] {
         self.ends
-    }
-}
-
-/// The path to continue onto instead of finishing, in the same frame and with no distance lost.
-///
-/// On a path entity, it applies to every follower that reaches the end going forward, so paths can
-/// be chained. On a follower, it takes precedence, applies in either direction, and is removed once
-/// it is used. Without a [`Playback`], it also takes a follower off a closed path at the seam.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
-#[component(immutable, on_insert = start_tracking)]
-pub struct NextPath(#[entities] pub Entity);
-
-/// A follower must be able to enter the path before it has any [`Followers`](super::Followers).
-fn start_tracking(mut world: DeferredWorld, context: HookContext) {
-    if let Some(&NextPath(path)) = world.get(context.entity) {
-        Untracked::add(&mut world, path);
     }
 }

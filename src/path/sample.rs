@@ -40,6 +40,12 @@ impl BezierPath {
         self.segments[segment].tangent(t)
     }
 
+    /// The directions in which the path arrives at `distance` and leaves it. They differ at a corner.
+    pub(crate) fn tangents_beside(&self, distance: f32) -> [Dir3; 2] {
+        let step = self.length() * 4e-6;
+        [self.tangent_at(distance - step), self.tangent_at(distance + step)]
+    }
+
     /// One over the turning radius at `distance`. See [`Segment::curvature`](crate::segment::Segment::curvature).
     pub fn curvature_at(&self, distance: f32) -> f32 {
         let Location { segment, t } = self.location_at(distance);
