@@ -7,6 +7,8 @@
 //! | --- | --- |
 //! | Speed | [`Acceleration`], [`SpeedProfile`], [`CornerLimit`], [`TravelTime`] |
 //! | Ends | [`Playback`], [`NextPath`] |
+//! | Its way | [`Destination`], [`Steering`], and [junctions](crate::route) |
+//! | Keeping up with another entity | [`Trails`], [`Tracking`] |
 //! | Pose | [`Orientation`], [`LaneOffset`], [`KeepZ`] |
 //! | Events | [`ReportKnots`], and [`PathMarkers`] on the path |
 //! | Edits of the path | [`OnPathEdit`] |
@@ -14,6 +16,7 @@
 
 // These files hold the components and events that a game uses. The machinery is all in `motion`,
 // which starts with the story of one frame.
+mod destination;
 mod events;
 mod follower;
 mod motion;
@@ -21,21 +24,27 @@ mod on_edit;
 mod playback;
 mod pose;
 mod speed;
+mod tracking;
+mod trails;
 
 use bevy::prelude::*;
 
 pub use crate::{
     path::{PathMarkers, PathPlace, TravelDirection},
+    route::NextPath,
     timestep::FixedTimestep,
 };
+pub use destination::{Destination, DestinationReached, DestinationUnreachable, Steering};
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
 pub use follower::{Followers, Follows, PathFollower};
 pub use on_edit::OnPathEdit;
-pub use playback::{NextPath, Playback};
+pub use playback::Playback;
 pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
+pub use tracking::Tracking;
+pub use trails::Trails;
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<Follows>()
@@ -47,7 +56,10 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<CornerLimit>()
         .register_type::<TravelTime>()
         .register_type::<Playback>()
-        .register_type::<NextPath>()
+        .register_type::<Destination>()
+        .register_type::<Steering>()
+        .register_type::<Tracking>()
+        .register_type::<Trails>()
         .register_type::<Orientation>()
         .register_type::<LaneOffset>()
         .register_type::<KeepZ>()

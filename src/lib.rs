@@ -8,6 +8,7 @@ pub mod editor;
 pub mod follow;
 pub mod length;
 pub mod path;
+pub mod route;
 pub mod segment;
 pub mod spline;
 
@@ -19,10 +20,12 @@ mod systems;
 mod timestep;
 mod wake;
 mod wide;
+mod world_paths;
 
 use bevy::prelude::*;
 
 pub use systems::BezierPathSystems;
+pub use world_paths::WorldPaths;
 
 /// The plugin and the types that a game uses: `use bevy_bezier_path::prelude::*;`.
 pub mod prelude {
@@ -46,7 +49,7 @@ pub mod prelude {
     pub use crate::editor::{EditablePath, PathEditor, PathEditorCamera, PathEditorPlugin};
     #[doc(no_inline)]
     pub use crate::{
-        BezierPathPlugin, BezierPathSystems,
+        BezierPathPlugin, BezierPathSystems, WorldPaths,
         animate::{
             BodyDimensions, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
             KnotCollider, KnotFriction, KnotLayers, KnotPin, Rope, RopeCut, RopeLoad, SoftBody,
@@ -54,13 +57,15 @@ pub mod prelude {
         },
         asset::{SplineHandle, SplinesSpawned},
         follow::{
-            Acceleration, CornerLimit, FixedTimestep, Followers, Follows, KeepZ, KnotPassed,
-            LaneOffset, MarkerPassed, NextPath, OnPathEdit, Orientation, PathBounced, PathFinished,
-            PathFollower, PathLapped, PathMarkers, PathPlace, PathSwitched, Playback, ReportKnots,
-            SpeedProfile, TravelDirection, TravelTime, WorldVelocity,
+            Acceleration, CornerLimit, Destination, DestinationReached, DestinationUnreachable,
+            FixedTimestep, Followers, Follows, KeepZ, KnotPassed, LaneOffset, MarkerPassed,
+            NextPath, OnPathEdit, Orientation, PathBounced, PathFinished, PathFollower, PathLapped,
+            PathMarkers, PathPlace, PathSwitched, Playback, ReportKnots, SpeedProfile, Steering,
+            Tracking, Trails, TravelDirection, TravelTime, WorldVelocity,
         },
         length::LengthMethod,
         path::{BezierPath, PathFrame, PathPoint},
+        route::{Junction, JunctionSearch, OnRails, PathAccess, Routes},
         segment::Segment,
         spline::{Knot, KnotGrid, KnotMode, Spline, TangentRule},
     };
@@ -78,6 +83,7 @@ impl Plugin for BezierPathPlugin {
             systems::plugin,
             wake::plugin,
             sync::plugin,
+            route::plugin,
             follow::plugin,
             animate::plugin,
             asset::plugin,

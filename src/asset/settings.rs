@@ -60,7 +60,7 @@ impl SvgSettings {
 
 impl Default for SvgSettings {
     fn default() -> Self {
-        Self { centered: false, ..Self::CENTERED }
+        Self { centered: false, scale: 1.0, plane: SvgPlane::XY }
     }
 }
 

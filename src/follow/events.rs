@@ -63,7 +63,7 @@ pub struct PathBounced {
     pub laps: u32,
 }
 
-/// A follower has continued onto its [`NextPath`](super::NextPath).
+/// A follower has continued onto its [`NextPath`](super::NextPath), or turned off at a junction.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
 #[non_exhaustive]
 pub struct PathSwitched {

@@ -8,22 +8,29 @@
 //!    them. Each has a [`ClearStretch`], inside which a step is an addition and a lookup.
 //! 3. Each of the rest takes a full [`step`], which also works out their next clear stretch:
 //!    - [`catch_up`] applies what the game has changed: a seek, another path, an edit.
+//!    - [`itinerary`] keeps a route to its destination, and [`exits`] says where it turns off.
 //!    - [`travel`] moves the follower until the time is up or it has an event. It asks [`plan`] or
 //!      [`timed`] how fast to go. [`crossings`] notes the markers on the way, and [`arrive`] deals
 //!      with the ends.
 //!    - [`pose`] turns the distance into a `Transform`.
 //! 4. [`report`] triggers the events, earliest first. After each one it lets that follower travel
 //!    on for the rest of its frame, so that it obeys whatever the observers did.
-//! 5. If ropes or other followers then move a path, [`place_followers`] puts its followers back on it.
+//! 5. Each [`train`] catches up with its head, and [`aim`] sets the speeds of followers that track an
+//!    entity, which then move.
+//! 6. If ropes or other followers then move a path, [`place_followers`] puts its followers back on it.
 //!
 //! `PathFollower` owns the progress. Everything here is derived from it and from the path.
 
+mod aim;
+mod alignment;
 mod arrive;
 mod bounds;
 mod catch_up;
 mod coast;
 mod crossings;
 mod ends;
+mod exits;
+mod itinerary;
 mod lane;
 mod layout;
 mod limits;
@@ -37,44 +44,59 @@ mod stretch;
 mod time;
 mod timed;
 mod track;
+mod train;
 mod travel;
 
+use core::any::TypeId;
+
 use bevy::{
-    ecs::{entity_disabling::Disabled, query::ArchetypeFilter},
+    ecs::{
+        entity_disabling::Disabled, query::ArchetypeFilter, schedule::ScheduleConfigs,
+        system::ScheduleSystem,
+    },
     prelude::*,
 };
 
 use super::{
-    FixedTimestep, Followers, Follows, PathFollower, TravelTime, WorldVelocity,
+    FixedTimestep, Followers, Follows, PathFollower, Tracking, Trails, TravelTime, WorldVelocity,
     follower::{Stage, TimeShare},
 };
 use crate::{
     parallel,
     ride::Ride,
+    route::{Junction, NextPath, update_network},
     systems::{BezierPathSystems, Settle, SettleSystems, Unsettled, run_in_place},
     timestep::{OnFrames, OnTicks},
 };
+pub(super) use aim::Aim;
+pub(super) use alignment::Alignment;
+pub(super) use itinerary::Itinerary;
 use query::FollowerQuery;
-use report::{Reports, report_events};
+use report::{Reports, report_events, report_stranded};
 use rides::{note_rides, split_followers, split_markers};
 pub(super) use step::LastStep;
 pub(super) use stretch::ClearStretch;
 use time::FrameTime;
-use track::{Paths, TrackChanges, start_tracking, update_tracks};
-pub(super) use track::{Track, Untracked};
+pub(super) use track::Track;
+use track::{
+    Paths, TrackChanges, Untracked, count_frame, start_tracking, track_network, track_next_path,
+    update_tracks,
+};
+pub(super) use train::Coupling;
 
 /// With more followers than this to step, the work is shared between threads.
 const SERIAL_LIMIT: usize = 512;
 
 pub(super) fn plugin(app: &mut App) {
     stretch::plugin(app);
-    let prepare = || (take_over_saved_phases, start_tracking, update_tracks).chain();
-    let tick = (prepare(), move_followers::<OnTicks>, report_events, note_rides);
-    let tick = run_in_place(app, "Follow on ticks", tick.chain());
-    let frame =
-        (prepare(), move_followers::<OnFrames>, place_between_ticks, report_events, note_rides);
+    let tick = run_in_place(app, "Follow on ticks", (one_frame::<OnTicks>(), note_rides).chain());
+    let frame = (one_frame::<OnFrames>(), note_rides, report_stranded);
     let frame = run_in_place(app, "Follow on frames", frame.chain());
     app.register_type::<ends::Overrun>()
+        .register_type::<ends::Turns>()
+        .register_type::<Alignment>()
+        .register_type::<train::Way>()
+        .init_resource::<train::Trains>()
         .init_resource::<TrackChanges>()
         .init_resource::<Untracked>()
         .init_resource::<Reports>()
@@ -84,7 +106,14 @@ pub(super) fn plugin(app: &mut App) {
         )
         .add_systems(
             PostUpdate,
-            frame.run_if(any_with_component::<PathFollower>).in_set(BezierPathSystems::Follow),
+            frame
+                .run_if(
+                    |needed: Query<
+                        (),
+                        Or<(With<PathFollower>, With<Junction>, With<NextPath>)>,
+                    >| !needed.is_empty(),
+                )
+                .in_set(BezierPathSystems::Follow),
         )
         .add_systems(
             Settle,
@@ -93,13 +122,39 @@ pub(super) fn plugin(app: &mut App) {
                 (place_followers, place_between_ticks, ask_for_another_pass)
                     .chain()
                     .run_if(|changes: Res<TrackChanges>| changes.any()),
+                aim::look_at_targets,
             )
                 .chain()
                 .in_set(SettleSystems::Follow),
         )
         .add_observer(halt)
+        .add_observer(track_next_path)
+        .add_observer(aim::stop_tracking)
         .add_observer(split_followers)
         .add_observer(split_markers);
+}
+
+fn one_frame<Clock: ArchetypeFilter + 'static>() -> ScheduleConfigs<ScheduleSystem> {
+    let has_trains = |parts: Query<(), Or<(With<Coupling>, With<train::Way>)>>| !parts.is_empty();
+    let is_frame = TypeId::of::<Clock>() == TypeId::of::<OnFrames>();
+    let trackers = (
+        aim::set_speeds::<Clock>,
+        move_followers::<(Clock, With<Tracking>, Without<Trails>)>,
+        report_events,
+    );
+    (
+        (take_over_saved_phases, count_frame, update_network, track_network).chain(),
+        (train::release_orphans, train::couple).chain().run_if(has_trains),
+        (start_tracking, update_tracks).chain(),
+        move_followers::<(Clock, Without<Tracking>, Without<Trails>)>,
+        place_between_ticks.run_if(move || is_frame),
+        report_events,
+        train::move_trains::<Clock>.run_if(has_trains),
+        (trackers.chain(), train::move_trains::<(Clock, With<Tracking>)>)
+            .chain()
+            .run_if(any_with_component::<Tracking>),
+    )
+        .chain()
 }
 
 /// Moves the followers that `Clock` selects by the time that has passed.

@@ -71,8 +71,7 @@ impl<'a> Geometry<'a> {
             while let Some(group) = groups.pop() {
                 match source_of(group.id(), document).filter(|_| group.id().starts_with('w')) {
                     Some(node) => geometry.transforms.extend(
-                        transform::of(node, group.bounding_box().into(), flaws)
-                            .map(|it| (node.id(), it)),
+                        transform::of(node, group.bounding_box(), flaws).map(|it| (node.id(), it)),
                     ),
                     None => {
                         groups.extend(group.children().iter().filter_map(|child| match child {

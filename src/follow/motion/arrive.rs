@@ -1,22 +1,43 @@
 //! What a follower does on reaching an end: lap, bounce, wait, enter another path, or finish.
 
 use super::{
-    bounds::{Bounds, Edge},
-    ends::{Ends, Joint, Link, Onward},
-    report::EventKind,
+    bounds::Edge,
+    ends::{Ends, Link, Onward},
+    report::{EventKind, Switch},
     stretch::ClearStretch,
     travel::{Next, Travel},
 };
-use crate::follow::{TravelDirection, follower::Stage};
+use crate::follow::{TravelDirection, destination::Status, follower::Stage};
 
 impl<'a> Travel<'a> {
     pub(super) fn reach_edge(&mut self, edge: Edge, direction: TravelDirection) -> Next {
         match edge {
             Edge::End(_) => self.arrive(direction),
+            Edge::Exit(_) => self.take_exit(direction),
             Edge::Seam(_) => {
                 self.follower.set_position(self.bounds.across_seam(direction));
                 self.report_landmarks_at(self.follower.distance, direction);
                 Next::GoOn
+            }
+        }
+    }
+
+    fn take_exit(&mut self, direction: TravelDirection) -> Next {
+        match self.ahead(direction).exit {
+            Some(Onward::Enter { ends, by }) => {
+                self.follower.facing = direction;
+                self.enter(ends, by, false);
+                Next::GoOn
+            }
+            Some(Onward::Arrive) if self.status == Status::Reached => self.come_to_rest(),
+            Some(Onward::Arrive) => {
+                (self.status, self.follower.velocity) = (Status::Reached, 0.0);
+                self.report(self.follower.facing, EventKind::Reached);
+                Next::GoOn
+            }
+            _ => {
+                self.follower.velocity = 0.0;
+                Next::Done(ClearStretch::EXPIRED)
             }
         }
     }
@@ -62,7 +83,7 @@ impl<'a> Travel<'a> {
                 }
             }
             Onward::Enter { ends, by } => self.enter(ends, by, is_overrun),
-            Onward::Hold => {
+            Onward::Hold | Onward::Arrive => {
                 self.follower.velocity = 0.0;
                 return Next::Done(ClearStretch::EXPIRED);
             }
@@ -80,7 +101,7 @@ impl<'a> Travel<'a> {
         let direction = self.follower.facing;
         let skipped = self.time.count_end(self.ends.passes_left());
         let laps = self.follower.laps.saturating_add(skipped).saturating_add(1);
-        (self.follower.laps, self.ends.laps) = (laps, laps);
+        (self.follower.laps, self.ends.chooser.laps) = (laps, laps);
         if matches!(onward, Onward::Bounce { .. }) {
             return self.report(direction, EventKind::Bounced { laps });
         }
@@ -129,22 +150,37 @@ impl<'a> Travel<'a> {
     }
 
     fn enter(&mut self, ends: Ends<'a>, by: Link, is_overrun: bool) {
-        let (direction, layout) = (self.follower.facing, ends.path.layout());
-        let joint = Joint {
-            from: self.ends.path.entity,
-            onto: ends.path.entity,
-            direction,
-            laps: self.follower.laps,
-        };
+        let (arriving, layout) = (self.follower.facing, ends.path.layout());
+        let (entry, direction) = ends.entry(by, arriving);
+        let transfer = by.transfer(
+            &self.ends.path,
+            self.follower.distance,
+            &ends.path,
+            entry.distance,
+            arriving,
+        );
+        let (laps, stays_on_path) = (self.follower.laps, ends.path.entity == self.ends.path.entity);
         self.time.count_end(Some(0));
         self.report_crossings(|_| true);
-        (self.ends, self.bounds) = (ends, Bounds::new(layout, ends.playback));
-        self.follower.set_position(self.bounds.end(direction.opposite()));
+        (self.ends, self.bounds) = (ends, ends.bounds());
+        self.follower.set_position(entry);
         (self.follower.path, self.follower.path_length) = (Some(layout.path), layout.length);
-        (self.follower.laps, self.follower.net_laps) = (ends.laps, 0);
+        self.follower.laps = ends.chooser.laps;
+        if !stays_on_path || self.follower.laps != laps {
+            self.follower.net_laps = 0;
+        }
         self.follower.stage = Stage::Underway;
-        self.report(direction, EventKind::Switched { joint, by, is_overrun });
-        self.report_landmarks_at(self.follower.distance, direction);
+        if direction != arriving {
+            let follower = &mut self.follower;
+            (follower.sense, follower.facing, follower.velocity) =
+                (follower.sense.opposite(), direction, -follower.velocity);
+        }
+        self.report(
+            direction,
+            EventKind::Switched(Switch { transfer, by, laps, is_overrun, alignment: None }),
+        );
+        self.report_landmarks_at(entry.distance, direction);
+        self.follower.set_position(ends.past(entry, direction));
     }
 
     /// Takes it round to where its distance falls on a loop that has shrunk.

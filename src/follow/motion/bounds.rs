@@ -29,11 +29,13 @@ pub(super) enum Edge {
     End(f64),
     /// A loop's seam in the middle of its pass.
     Seam(f64),
+    /// A junction where it turns off, or its destination.
+    Exit(f64),
 }
 
 impl Edge {
     pub(super) fn distance(self) -> f64 {
-        let (Self::End(distance) | Self::Seam(distance)) = self;
+        let (Self::End(distance) | Self::Seam(distance) | Self::Exit(distance)) = self;
         distance
     }
 }
@@ -122,6 +124,13 @@ impl Bounds {
     /// The distance from the start of the bounds.
     pub(super) fn offset_of(&self, position: Position) -> f64 {
         position.distance + if position.past_seam { self.length } else { 0.0 } - self.start
+    }
+
+    /// The position at a distance from the start of the bounds.
+    pub(super) fn at_offset(&self, offset: f64) -> Position {
+        let distance = self.start + offset;
+        let past_seam = self.end.past_seam && distance > self.length;
+        Position { distance: distance - if past_seam { self.length } else { 0.0 }, past_seam }
     }
 
     pub(super) fn contains(&self, position: Position) -> bool {

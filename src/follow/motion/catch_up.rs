@@ -33,7 +33,7 @@ impl Travel<'_> {
             .filter(|seen| follower.path == Some(seen.path) && follower.path_length == seen.length);
         let is_swapped = follower.path.is_some_and(|earlier| earlier != path.entity);
         if is_swapped {
-            (self.follower.laps, self.follower.net_laps, self.ends.laps) = (0, 0, 0);
+            (self.follower.laps, self.follower.net_laps, self.ends.chooser.laps) = (0, 0, 0);
             self.follower.stage = Stage::Placed;
         }
         if is_swapped || follower.seek.is_some() || seen.is_none() {

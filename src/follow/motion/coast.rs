@@ -43,16 +43,19 @@ pub(super) fn move_table(
         now: columns.progress.this_run_tick(),
         last_run: columns.progress.last_run_tick(),
         may_accelerate: settings.may_accelerate(),
+        has_destinations: columns.destination.is_some(),
         settings,
     };
     let (mut progress, mut transforms) = (split(columns.progress), split(columns.transform));
     let mut velocities = columns.world_velocity.map(split);
+    let mut destinations = columns.destination.map(split);
     let rows = Rows {
         first: 0,
         progress: Column::of(&mut progress),
         stretches: split(columns.stretch).0,
         transforms: Column::of(&mut transforms),
         velocities: velocities.as_mut().map(Column::of),
+        destinations: destinations.as_mut().map(Column::of),
         last_steps: split(columns.last_step).0,
     };
     let tasks = rows.stretches.len() / SHARE;
@@ -78,6 +81,7 @@ struct ReadColumns<'a> {
     last_run: Tick,
     settings: SettingColumns<'a>,
     may_accelerate: bool,
+    has_destinations: bool,
 }
 
 impl<'a> ReadColumns<'a> {
@@ -120,6 +124,7 @@ impl<'a> ReadColumns<'a> {
             last_step: &mut batch.last_steps[row],
             transform: &mut batch.transforms.values[row],
             world_velocity: batch.velocities.as_mut().map(|column| &mut column.values[row]),
+            destination: batch.destinations.as_mut().map(|column| &mut column.values[row]),
         };
         let written =
             follower.step(self.paths, FrameTime::new(self.seconds), is_as_planned, outbox);
@@ -154,8 +159,9 @@ impl<'a> ReadColumns<'a> {
 
     #[inline]
     fn expire_if_options_changed(&self, batch: &mut Rows) {
-        for ticks in &self.settings.dependency_ticks {
-            let ticks = &ticks[batch.first..][..batch.stretches.len()];
+        let (first, count) = (batch.first, batch.stretches.len());
+        let read_only = self.settings.dependency_ticks.iter().map(|ticks| &ticks[first..][..count]);
+        for ticks in read_only.chain(batch.destinations.as_ref().map(|column| &*column.ticks)) {
             if ticks.iter().fold(false, |any, tick| any | self.is_changed(*tick)) {
                 let changed = batch
                     .stretches

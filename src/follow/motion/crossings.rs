@@ -1,7 +1,7 @@
 //! Reporting the knots and markers that a follower passes, once each.
 
 use super::{
-    layout::{Landmark, Landmarks},
+    layout::{Landmark, Landmarks, Layout},
     report::{Event, EventKind},
     travel::Travel,
 };
@@ -56,22 +56,27 @@ impl<'a> Travel<'a> {
     }
 
     fn report_landmark(&mut self, landmark: Landmark, direction: TravelDirection) {
-        let layout = self.ends.path.layout();
-        let found = match landmark {
-            Landmark::Knot(knot) => {
-                layout.knots.get(knot).map(|it| (it.distance, EventKind::Knot(knot)))
-            }
-            Landmark::Marker { id, index } => {
-                layout.marker(id, index).map(|it| (it.distance, EventKind::Marker(it.name.clone())))
-            }
-        };
-        if let Some((distance, kind)) = found {
-            self.events.push(Event { path: layout.path, direction, distance, kind });
-        }
+        self.events.extend(Event::at_landmark(self.ends.path.layout(), landmark, direction));
     }
 
     pub(super) fn report(&mut self, direction: TravelDirection, kind: EventKind) {
         let (path, distance) = (self.ends.path.entity, self.follower.distance());
         self.events.push(Event { path, direction, distance, kind });
+    }
+}
+
+impl Event {
+    pub(super) fn at_landmark(
+        layout: &Layout,
+        landmark: Landmark,
+        direction: TravelDirection,
+    ) -> Option<Self> {
+        let (distance, kind) = match landmark {
+            Landmark::Knot(knot) => (layout.knots.get(knot)?.distance, EventKind::Knot(knot)),
+            Landmark::Marker { id, index } => layout
+                .marker(id, index)
+                .map(|it| (it.distance, EventKind::Marker(it.name.clone())))?,
+        };
+        Some(Self { path: layout.path, direction, distance, kind })
     }
 }

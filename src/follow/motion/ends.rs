@@ -2,8 +2,20 @@
 
 use bevy::{ecs::entity::MapEntities, prelude::*};
 
-use super::track::{Paths, TrackedPath};
-use crate::follow::{Playback, TravelDirection, playback::AtEnd};
+use super::{
+    bounds::Bounds,
+    exits::Script,
+    track::{Paths, TrackedPath},
+};
+use crate::{
+    follow::{PathPlace, Playback, TravelDirection, playback::AtEnd},
+    route::{Chooser, Port, Transfer},
+};
+
+/// How many times a follower has turned off at a junction, so that it draws afresh at each.
+#[derive(Component, Clone, Copy, Default, Reflect)]
+#[reflect(Component, Clone, Default)]
+pub(super) struct Turns(pub(super) u32);
 
 /// The joints that a follower has slid over while braking to go the other way, oldest first. A
 /// `NextPath` leads only one way, so this is how the follower finds its way back.
@@ -30,14 +42,15 @@ pub(super) struct Ends<'a> {
     pub(super) paths: &'a Paths<'a, 'a>,
     pub(super) path: TrackedPath<'a>,
     pub(super) playback: Option<&'a Playback>,
-    pub(super) laps: u32,
-    /// The follower's own `NextPath`.
-    pub(super) own_next: Option<Entity>,
+    /// Its `laps` are the follower's, and its `wanted_path` is the follower's own `NextPath`.
+    pub(super) chooser: Chooser,
+    pub(super) script: Script<'a>,
     pub(super) overrun: &'a [Joint],
 }
 
 /// What a follower does at an end.
 #[derive(Clone, Copy)]
+#[allow(clippy::large_enum_variant, reason = "a box would allocate at every end")]
 pub(super) enum Onward<'a> {
     /// Counts a lap, waits this many seconds, and starts again from the other end.
     Loop {
@@ -52,7 +65,9 @@ pub(super) enum Onward<'a> {
         ends: Ends<'a>,
         by: Link,
     },
-    /// Holds still, because the next path has not loaded.
+    /// Stops at its destination.
+    Arrive,
+    /// Holds still, because the next path has not loaded or is shut.
     Hold,
     Finish,
 }
@@ -63,6 +78,10 @@ pub(super) enum Link {
     NextOfPath,
     NextOfFollower,
     WayBack,
+    /// A junction, by its own choice or the junction's.
+    Choice(Transfer),
+    /// A step of its route, or of the way that its carriages are on.
+    Script(Transfer),
 }
 
 impl<'a> Ends<'a> {
@@ -73,21 +92,48 @@ impl<'a> Ends<'a> {
             && joint.direction != direction
             && let Some(path) = self.paths.get(joint.from)
         {
-            let ends = Self { path, laps: joint.laps, overrun, ..*self };
+            let chooser = Chooser { laps: joint.laps, ..self.chooser };
+            let ends = Self { path, chooser, overrun, script: self.script.abandoned(), ..*self };
             return Onward::Enter { ends, by: Link::WayBack };
         }
         let is_last_pass = self.passes_left() == Some(0);
         if let Some(again) = self.repeat(direction).filter(|_| !is_last_pass) {
             return again;
         }
+        let stop = self.stop_at_end(direction);
+        if let Some(chosen) = stop.and_then(|stop| self.chosen_exit(stop, direction)) {
+            return chosen;
+        }
         let Some(next) = self.next_path(direction) else {
-            return Onward::Finish;
+            let straightest = |stop| {
+                self.paths.network.straightest_way(stop, direction, self.chooser.is_on_rails)
+            };
+            let end = if self.script.has_destination() { Onward::Hold } else { Onward::Finish };
+            return stop.and_then(straightest).map_or(end, |transfer| self.by_choice(transfer));
         };
-        let by = if self.own_next.is_some() { Link::NextOfFollower } else { Link::NextOfPath };
-        self.paths.get(next).map_or(Onward::Hold, |path| Onward::Enter {
-            ends: Self { path, laps: 0, own_next: None, overrun: &[], ..*self },
-            by,
+        let by = if self.chooser.wanted_path.is_some() {
+            Link::NextOfFollower
+        } else {
+            Link::NextOfPath
+        };
+        let path = self.paths.get(next).filter(|_| self.paths.access(next).allows(direction));
+        path.map_or(Onward::Hold, |path| {
+            let chooser = Chooser { laps: 0, wanted_path: None, ..self.chooser };
+            Onward::Enter {
+                ends: Self {
+                    path,
+                    chooser,
+                    overrun: &[],
+                    script: self.script.abandoned(),
+                    ..*self
+                },
+                by,
+            }
         })
+    }
+
+    pub(super) fn bounds(&self) -> Bounds {
+        Bounds::new(self.path.layout(), self.playback)
     }
 
     /// The loop or bounce that its playback calls for, if it has passes left.
@@ -106,12 +152,38 @@ impl<'a> Ends<'a> {
 
     /// How many passes are to come after this one, if they are counted.
     pub(super) fn passes_left(&self) -> Option<u32> {
-        Some(self.playback?.passes?.saturating_sub(self.laps).saturating_sub(1))
+        Some(self.playback?.passes?.saturating_sub(self.chooser.laps).saturating_sub(1))
     }
 
     fn next_path(&self, direction: TravelDirection) -> Option<Entity> {
         let of_path = self.path.next.filter(|_| direction == TravelDirection::Forward);
-        self.own_next.or(of_path).filter(|next| self.paths.exists(*next))
+        // A route has its joints in its script, and there is no way back over any other.
+        self.chooser
+            .wanted_path
+            .or(of_path)
+            .filter(|next| self.paths.exists(*next) && !self.script.has_destination())
+    }
+}
+
+impl Link {
+    /// Its transfer, if it is taken in `direction` between these two distances.
+    pub(super) fn transfer(
+        self,
+        from: &TrackedPath,
+        leaving: f64,
+        onto: &TrackedPath,
+        entering: f64,
+        direction: TravelDirection,
+    ) -> Transfer {
+        let port = |path: &TrackedPath, distance: f64| Port {
+            path: path.entity,
+            place: PathPlace::Fraction((distance / path.length()) as f32),
+            direction,
+        };
+        match self {
+            Self::Choice(transfer) | Self::Script(transfer) => transfer,
+            _ => Transfer { from: port(from, leaving), onto: port(onto, entering) },
+        }
     }
 }
 

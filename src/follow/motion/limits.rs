@@ -7,10 +7,7 @@ mod profile;
 
 use core::ops::ControlFlow;
 
-use super::{
-    bounds::{Bounds, Position},
-    track::TrackedPath,
-};
+use super::{bounds::Bounds, track::TrackedPath};
 use crate::{
     follow::{CornerLimit, SpeedProfile, TravelDirection},
     path::{Bend, Bends},
@@ -119,16 +116,15 @@ pub(super) fn corner_radius(angle: f64, side: f64) -> f64 {
 }
 
 impl<'a> Section<'a> {
-    /// From `position` to the next edge.
+    /// From a distance to that of the next edge.
     pub(super) fn new(
         path: TrackedPath<'a>,
         bounds: Bounds,
-        position: Position,
+        [from, to]: [f64; 2],
         direction: TravelDirection,
         ahead: f64,
         scale: f64,
     ) -> Self {
-        let (from, to) = (position.distance, bounds.edge(position, direction).distance());
         // Rounding the distance must not take it into the next segment.
         let behind = if direction == TravelDirection::Forward {
             (from as f32).next_down().max(0.0)

@@ -9,8 +9,9 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    bounds::{Bounds, Edge},
-    ends::Onward,
+    bounds::Edge,
+    ends::{Link, Onward},
+    exits::{Ahead, ScriptEnd},
     limits::{Detail, Limit, Piece, Point, Section, Visitor, corner_radius},
     track::TrackedPath,
     travel::Travel,
@@ -174,20 +175,14 @@ impl Visitor for PieceHere {
 impl<'a> Travel<'a> {
     /// The phase that starts now. `scale` is the path's, where the follower is.
     pub(super) fn plan(&self, direction: TravelDirection, scale: f64) -> Phase {
-        let wanted =
-            if direction == self.heading() { self.follower.speed.abs().into() } else { 0.0 };
+        let wanted = if direction == self.heading() { self.wanted_speed() } else { 0.0 };
         if self.options.is_steady() {
             return Phase::steady(wanted, f64::INFINITY);
         }
         let limits = self.limits(wanted);
-        let section = Section::new(
-            self.ends.path,
-            self.bounds,
-            self.follower.position(),
-            direction,
-            0.0,
-            scale,
-        );
+        let ahead = self.ahead(direction);
+        let part = [self.follower.distance, ahead.edge.distance()];
+        let section = Section::new(self.ends.path, self.bounds, part, direction, 0.0, scale);
         let room = section.ahead_at(section.to);
 
         let mut pieces = ArrayVec::<Piece, 4>::new();
@@ -215,11 +210,14 @@ impl<'a> Travel<'a> {
             pieces.iter().for_each(|piece| line.visit(*piece));
         }
 
-        let stops_at_end =
-            self.options.acceleration.is_some_and(|it| it.stops_at_end) && line.fall > 0.0;
+        let has_goal = matches!(self.ends.script.end, ScriptEnd::Goal(_))
+            && self.ends.script.direction == direction;
+        let stops_at_end = self.options.acceleration.is_some_and(|it| it.stops_at_end || has_goal)
+            && line.fall > 0.0;
         let looks_ahead = stops_at_end || !limits.is_empty();
-        let stop = looks_ahead
-            .then(|| self.look_ahead(section, if is_braking { &[] } else { &limits }, &mut line));
+        let stop = looks_ahead.then(|| {
+            self.look_ahead(section, ahead, if is_braking { &[] } else { &limits }, &mut line)
+        });
         if let Some(ahead) = stop.flatten().filter(|_| stops_at_end) {
             if line.start >= line.fall * ahead * (1.0 - TOLERANCE) {
                 return Phase {
@@ -268,7 +266,7 @@ impl<'a> Travel<'a> {
                 (self.follower.velocity.abs(), slope(it.rate), slope(it.braking))
             }
             None if allowed.is_finite() => (allowed.sqrt(), AT_ONCE, AT_ONCE),
-            None => (self.follower.speed.abs().into(), AT_ONCE, AT_ONCE),
+            None => (self.wanted_speed(), AT_ONCE, AT_ONCE),
         };
         let mut line =
             Line { start: speed * speed, slope: rise, reach: room, fall, brake_until: None };
@@ -297,11 +295,11 @@ impl<'a> Travel<'a> {
     fn look_ahead(
         &self,
         mut section: Section<'a>,
+        mut next: Ahead<'a>,
         limits: &[Limit],
         line: &mut Line,
     ) -> Option<f64> {
-        let (mut ends, mut position, direction) =
-            (self.ends, self.follower.position(), section.direction);
+        let (mut ends, mut direction) = (self.ends, section.direction);
         // Of the path in hand, and of a ring of paths that leads back to the first.
         let (mut laps, mut rounds) = (0, 0);
         for _ in 0..MAX_SECTIONS {
@@ -313,53 +311,62 @@ impl<'a> Travel<'a> {
             if ahead > line.horizon() {
                 break;
             }
-            position = match (bounds.edge(position, direction), ends.onward(direction)) {
+            let position = match (next.edge, next.exit.unwrap_or_else(|| ends.onward(direction))) {
                 (Edge::Seam(_), _) => bounds.across_seam(direction),
                 (_, onward) if onward.loops_at_once() => {
-                    (laps, ends.laps) = (laps + 1, ends.laps.saturating_add(1));
+                    (laps, ends.chooser.laps) = (laps + 1, ends.chooser.laps.saturating_add(1));
                     if laps == 2 && ends.passes_left().is_none() {
                         break;
                     }
                     bounds.end(direction.opposite())
                 }
-                (_, Onward::Enter { ends: next, .. }) => {
-                    rounds += u32::from(next.path.entity == self.ends.path.entity);
+                (_, Onward::Enter { ends: onto, by }) => {
+                    let may_circle = !matches!(by, Link::Script(_));
+                    rounds += u32::from(may_circle && onto.path.entity == self.ends.path.entity);
                     if rounds == 2 {
                         break;
                     }
-                    (laps, ends, bounds) =
-                        (0, next, Bounds::new(next.path.layout(), next.playback));
-                    let entry = bounds.end(direction.opposite());
+                    let entry;
+                    (entry, direction) = onto.entry(by, direction);
+                    (laps, ends, bounds) = (0, onto, onto.bounds());
                     if let Some(limit) =
                         self.options.corner_limit.filter(|_| !limits.is_empty() && line.fall > 0.0)
                     {
-                        let radius = joint_radius(&section, &next.path, entry.distance);
+                        let radius = joint_radius(&section, &onto.path, entry.distance, direction);
                         line.brake_for(Point {
                             ahead,
                             speed_squared: radius * limit.in_section(&section),
                         });
                     }
-                    entry
+                    onto.past(entry, direction)
                 }
                 _ => return Some(ahead),
             };
-            section = Section::new(
-                ends.path,
-                bounds,
-                position,
-                direction,
-                ahead,
-                ends.path.scale_at(position.distance),
-            );
+            next = ends.ahead(&bounds, position, direction, false);
+            let (part, scale) =
+                ([position.distance, next.edge.distance()], ends.path.scale_at(position.distance));
+            section = Section::new(ends.path, bounds, part, direction, ahead, scale);
         }
         None
     }
 }
 
 /// The radius, in the section's units, of the corner where it ends and `next` is entered.
-fn joint_radius(section: &Section, next: &TrackedPath, entry: f64) -> f64 {
-    let [before, after] =
-        [section.path.world_tangent(section.to), next.world_tangent(entry)].map(|it| it.as_dvec3());
+fn joint_radius(
+    section: &Section,
+    next: &TrackedPath,
+    entry: f64,
+    direction: TravelDirection,
+) -> f64 {
+    let heading =
+        |path: &TrackedPath, distance: f64, direction: TravelDirection, side: TravelDirection| {
+            let tangent = path.curve.tangents_beside(distance as f32)
+                [usize::from(side == TravelDirection::Forward)];
+            path.to_world.transform_vector3(*tangent).as_dvec3() * direction.sign()
+        };
+    let before =
+        heading(&section.path, section.to, section.direction, section.direction.opposite());
+    let after = heading(next, entry, direction, direction);
     let mean_segment = |path: &TrackedPath| path.length() / path.curve.segments().len() as f64;
     let side =
         mean_segment(&section.path).min(mean_segment(next) * next.scale_at(entry) / section.scale);

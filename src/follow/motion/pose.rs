@@ -4,7 +4,7 @@ use core::{array, mem::discriminant};
 
 use bevy::{math::Affine3A, prelude::*};
 
-use super::{lane, track::TrackedPath};
+use super::{Alignment, lane, track::TrackedPath};
 use crate::{
     follow::{LaneOffset, Orientation, PathFollower, TravelDirection, WorldVelocity, pose::Up},
     path::{BezierPath, Found, Location},
@@ -39,7 +39,11 @@ impl<'a> Spot<'a> {
         path: &'a TrackedPath<'a>,
         to_parent: Option<&'a Affine3A>,
     ) -> Self {
-        let (table, distance) = (path.curve.table(), follower.distance().abs());
+        Self { to_parent, facing: follower.facing, ..Self::at(follower.distance(), path) }
+    }
+
+    pub(super) fn at(distance: f32, path: &'a TrackedPath<'a>) -> Self {
+        let (table, distance) = (path.curve.table(), distance.abs());
         let found = if distance < table.length() { table.find(distance) } else { table.find_end() };
         // The path's own query makes the ends exact.
         let position = if table.is_inside(distance) {
@@ -47,12 +51,12 @@ impl<'a> Spot<'a> {
         } else {
             path.curve.position_at(distance).into()
         };
-        Self { path, to_parent, distance, found, position, facing: follower.facing }
+        Self { path, to_parent: None, distance, found, position, facing: TravelDirection::Forward }
     }
 
     /// Along the path, in its own space, and of any length.
     #[inline(always)]
-    fn forward(&self) -> Vec3A {
+    pub(super) fn forward(&self) -> Vec3A {
         self.found.velocity().unwrap_or_else(|| tangent(self.path.curve, self.found.location()))
     }
 
@@ -78,6 +82,7 @@ pub(super) fn tangent(curve: &BezierPath, Location { segment, t }: Location) -> 
 pub(super) struct Style<'a, const N: usize> {
     pub(super) orientations: Option<&'a [Orientation; N]>,
     pub(super) lanes: Option<&'a [LaneOffset; N]>,
+    pub(super) alignments: Option<&'a [Alignment; N]>,
     pub(super) keeps_z: bool,
     pub(super) turning: Turning,
 }
@@ -86,12 +91,14 @@ impl<'a> Style<'a, 1> {
     pub(super) fn of_one(
         orientation: Option<&'a Orientation>,
         lane: Option<&'a LaneOffset>,
+        alignment: Option<&'a Alignment>,
         keeps_z: bool,
         turning: Turning,
     ) -> Self {
         Self {
             orientations: orientation.map(array::from_ref),
             lanes: lane.map(array::from_ref),
+            alignments: alignment.map(array::from_ref),
             keeps_z,
             turning,
         }
@@ -102,7 +109,10 @@ impl<'a> Style<'a, 1> {
 #[inline(never)]
 pub(super) fn place_one(transform: &mut Transform, spot: Spot, style: Style<1>) -> bool {
     let before = *transform;
-    place(array::from_mut(transform), &[spot], style);
+    match style.alignments {
+        Some([alignment]) => alignment.place(transform, spot, style),
+        None => place(array::from_mut(transform), &[spot], style),
+    }
     transform.translation != before.translation || transform.rotation != before.rotation
 }
 
@@ -114,7 +124,7 @@ pub(super) fn place<const N: usize>(
     spots: &[Spot; N],
     style: Style<N>,
 ) {
-    let Style { orientations, lanes, keeps_z, turning } = style;
+    let Style { orientations, lanes, alignments, keeps_z, turning } = style;
     let mut positions: [Vec3A; N] = each(|lane| spots[lane].position);
     if orientations.is_some() || lanes.is_some() {
         let kind = |lane: usize| match orientations {
@@ -122,7 +132,9 @@ pub(super) fn place<const N: usize>(
             None if spots[lane].path.curve.is_flat() => &Up::OutOfScreen,
             None => &Up::Frame,
         };
-        if (1..N).any(|lane| discriminant(kind(lane)) != discriminant(kind(0))) {
+        if alignments.is_some()
+            || (1..N).any(|lane| discriminant(kind(lane)) != discriminant(kind(0)))
+        {
             return place_singly(transforms, each(|lane| spots[lane]), style);
         }
         let forwards: [Vec3A; N] = each(|lane| spots[lane].forward());
@@ -147,24 +159,47 @@ pub(super) fn place<const N: usize>(
             positions = each(|lane| positions[lane] + offsets[lane]);
         }
         if let Some(orientations) = orientations {
-            let mut rotations = rotations_along(spots, orientations, forwards, ups);
-            if let Turning::For(seconds) = turning
-                && orientations.iter().any(|it| it.turning_rate.is_some())
-            {
-                let most = |lane: usize| orientations[lane].turning_rate.map(|rate| rate * seconds);
-                rotations = each(|lane| {
-                    most(lane).map_or(rotations[lane], |most| {
-                        turned(transforms[lane].rotation, rotations[lane], most)
-                    })
-                });
-            }
-            for (transform, rotation) in transforms.iter_mut().zip(rotations) {
-                if Vec4::from(rotation).is_finite() {
-                    transform.rotation = rotation;
-                }
-            }
+            turn(transforms, spots, orientations, forwards, ups, turning);
         }
     }
+    translate(transforms, spots, positions, keeps_z);
+}
+
+#[inline(always)]
+pub(super) fn turn<const N: usize>(
+    transforms: &mut [Transform; N],
+    spots: &[Spot; N],
+    orientations: &[Orientation; N],
+    forwards: [Vec3A; N],
+    ups: [Vec3A; N],
+    turning: Turning,
+) {
+    let mut rotations = rotations_along(spots, orientations, forwards, ups);
+    if let Turning::For(seconds) = turning
+        && orientations.iter().any(|it| it.turning_rate.is_some())
+    {
+        let most = |lane: usize| orientations[lane].turning_rate.map(|rate| rate * seconds);
+        rotations = each(|lane| {
+            most(lane).map_or(rotations[lane], |most| {
+                turned(transforms[lane].rotation, rotations[lane], most)
+            })
+        });
+    }
+    for (transform, rotation) in transforms.iter_mut().zip(rotations) {
+        if Vec4::from(rotation).is_finite() {
+            transform.rotation = rotation;
+        }
+    }
+}
+
+/// The positions are in the paths' spaces.
+#[inline(always)]
+pub(super) fn translate<const N: usize>(
+    transforms: &mut [Transform; N],
+    spots: &[Spot; N],
+    mut positions: [Vec3A; N],
+    keeps_z: bool,
+) {
     if spots.iter().any(|spot| spot.to_parent.is_some()) {
         positions = each(|lane| in_parent(spots[lane].to_parent, positions[lane]));
     }
@@ -176,7 +211,7 @@ pub(super) fn place<const N: usize>(
     }
 }
 
-/// For neighbours whose orientations are of different kinds.
+/// For neighbours whose orientations are of different kinds, or that have alignments.
 #[cold]
 fn place_singly<const N: usize>(
     transforms: &mut [Transform; N],
@@ -189,7 +224,13 @@ fn place_singly<const N: usize>(
         place_one(
             transform,
             spots[lane],
-            Style::of_one(orientation, offset, style.keeps_z, style.turning),
+            Style::of_one(
+                orientation,
+                offset,
+                style.alignments.map(|all| &all[lane]),
+                style.keeps_z,
+                style.turning,
+            ),
         );
     }
 }

@@ -10,15 +10,19 @@ use bevy::{
 };
 
 use super::{
-    ends::Overrun,
+    Alignment,
+    ends::{Overrun, Turns},
     step::{Follower, LastStep, Settings, Written},
     stretch::ClearStretch,
+    train::Way,
     travel::Options,
 };
 use crate::follow::{
-    Acceleration, CornerLimit, FixedTimestep, Follows, KeepZ, LaneOffset, NextPath, OnPathEdit,
-    Orientation, PathFollower, Playback, ReportKnots, SpeedProfile, TravelTime, WorldVelocity,
+    Acceleration, CornerLimit, Destination, FixedTimestep, Follows, KeepZ, LaneOffset, NextPath,
+    OnPathEdit, Orientation, PathFollower, Playback, ReportKnots, SpeedProfile, Steering, Trails,
+    TravelTime, WorldVelocity,
 };
+use crate::route::OnRails;
 
 /// The components that a [`ClearStretch`] depends on. One that is removed or replaced is seen by an
 /// observer, and one that is added or changed in place by [`SettingColumns::dependency_ticks`].
@@ -32,6 +36,10 @@ pub(super) type Dependencies = (
     NextPath,
     ReportKnots,
     FixedTimestep,
+    Destination,
+    Steering,
+    OnRails,
+    Trails,
 );
 
 #[derive(QueryData)]
@@ -43,6 +51,7 @@ pub(super) struct FollowerQuery {
     pub(super) last_step: &'static mut LastStep,
     pub(super) transform: &'static mut Transform,
     pub(super) world_velocity: Option<&'static mut WorldVelocity>,
+    pub(super) destination: Option<&'static mut Destination>,
 }
 
 #[derive(QueryData)]
@@ -64,6 +73,11 @@ pub(super) struct SettingsQuery {
     reports_knots: Option<Ref<'static, ReportKnots>>,
     overrun: Option<&'static Overrun>,
     on_edit: Option<&'static OnPathEdit>,
+    alignment: Option<&'static Alignment>,
+    steering: Option<Ref<'static, Steering>>,
+    rails: Option<Ref<'static, OnRails>>,
+    turns: Option<&'static Turns>,
+    way: Option<&'static Way>,
 }
 
 /// The columns of one table that are only read.
@@ -84,8 +98,13 @@ pub(super) struct SettingColumns<'a> {
     reports_knots: bool,
     overrun: Option<&'a [Overrun]>,
     on_edit: Option<&'a [OnPathEdit]>,
+    pub(super) alignment: Option<&'a [Alignment]>,
+    steering: Option<&'a [Steering]>,
+    is_on_rails: bool,
+    turns: Option<&'a [Turns]>,
+    way: Option<&'a [Way]>,
     /// The change ticks of those [`Dependencies`] that the table has.
-    pub(super) dependency_ticks: ArrayVec<&'a [Tick], 8>,
+    pub(super) dependency_ticks: ArrayVec<&'a [Tick], 10>,
 }
 
 impl FollowerQueryItem<'_, '_> {
@@ -110,6 +129,11 @@ impl FollowerQueryItem<'_, '_> {
             orientation: it.orientation,
             lane: it.lane,
             keeps_z: it.keeps_z,
+            alignment: it.alignment,
+            steering: it.steering.as_deref(),
+            is_on_rails: it.rails.is_some(),
+            turns: it.turns,
+            way: it.way,
         };
         let written = work(Follower {
             settings,
@@ -118,6 +142,7 @@ impl FollowerQueryItem<'_, '_> {
             last_step: self.last_step.bypass_change_detection(),
             transform: self.transform.bypass_change_detection(),
             world_velocity: self.world_velocity.as_mut().map(|it| it.bypass_change_detection()),
+            destination: self.destination.as_mut().map(|it| it.bypass_change_detection()),
         });
         written.progress.then(|| self.progress.set_changed());
         written.transform.then(|| self.transform.set_changed());
@@ -132,7 +157,7 @@ impl<'a> SettingColumns<'a> {
     pub(super) fn new(it: SettingsQueryContiguousItem<'a, '_>) -> Self {
         fn watched<'a, T>(
             column: Option<ContiguousRef<'a, T>>,
-            ticks: &mut ArrayVec<&'a [Tick], 8>,
+            ticks: &mut ArrayVec<&'a [Tick], 10>,
         ) -> Option<&'a [T]> {
             ticks.extend(column.as_ref().map(ContiguousRef::changed_ticks_slice));
             column.map(ContiguousRef::into_inner)
@@ -155,6 +180,11 @@ impl<'a> SettingColumns<'a> {
             reports_knots: watched(it.reports_knots, &mut ticks).is_some(),
             overrun: it.overrun,
             on_edit: it.on_edit,
+            alignment: it.alignment,
+            steering: watched(it.steering, &mut ticks),
+            is_on_rails: watched(it.rails, &mut ticks).is_some(),
+            turns: it.turns,
+            way: it.way,
             dependency_ticks: ticks,
         }
     }
@@ -179,6 +209,11 @@ impl<'a> SettingColumns<'a> {
             orientation: self.orientation.map(|column| &column[row]),
             lane: self.lane.map(|column| &column[row]),
             keeps_z: self.keeps_z,
+            alignment: self.alignment.map(|column| &column[row]),
+            steering: self.steering.map(|column| &column[row]),
+            is_on_rails: self.is_on_rails,
+            turns: self.turns.map(|column| &column[row]),
+            way: self.way.map(|column| &column[row]),
         }
     }
 

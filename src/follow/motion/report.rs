@@ -6,16 +6,20 @@ use std::{borrow::Cow, collections::BinaryHeap};
 use bevy::{ecs::system::SystemState, prelude::*, utils::Parallel};
 
 use super::{
-    ends::{Joint, Link, Overrun},
+    Alignment,
+    ends::{Joint, Link, Overrun, Turns},
     query::FollowerQuery,
     time::FrameTime,
     track::{Paths, Untracked, start_tracking},
+    train::{Mover, Way},
 };
 use crate::{
     follow::{
-        Follows, KnotPassed, MarkerPassed, NextPath, PathBounced, PathFinished, PathLapped,
-        PathSwitched, TravelDirection,
+        Destination, DestinationReached, DestinationUnreachable, Follows, KnotPassed, MarkerPassed,
+        NextPath, PathBounced, PathFinished, PathLapped, PathSwitched, Trails, TravelDirection,
+        destination::Status,
     },
+    route::Transfer,
     systems::Settle,
 };
 
@@ -34,11 +38,32 @@ pub(super) struct Event {
 #[derive(Clone)]
 pub(super) enum EventKind {
     Finished,
-    Lapped { laps: u32, net_laps: i32 },
-    Bounced { laps: u32 },
-    Switched { joint: Joint, by: Link, is_overrun: bool },
+    Lapped {
+        laps: u32,
+        net_laps: i32,
+    },
+    Bounced {
+        laps: u32,
+    },
+    Switched(Switch),
+    /// A carriage's, whose components are in line already.
+    Carried {
+        previous: Entity,
+    },
     Knot(usize),
     Marker(Cow<'static, str>),
+    Reached,
+    Unreachable,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Switch {
+    pub(super) transfer: Transfer,
+    pub(super) by: Link,
+    /// Its count on the path that it has left.
+    pub(super) laps: u32,
+    pub(super) is_overrun: bool,
+    pub(super) alignment: Option<Alignment>,
 }
 
 /// A follower that has stopped part-way through its frame to report what happened at one instant.
@@ -118,12 +143,20 @@ impl Eq for Halt {}
 
 pub(super) fn report_events(
     world: &mut World,
-    state: &mut SystemState<(Query<FollowerQuery>, Paths)>,
+    state: &mut SystemState<(Query<FollowerQuery, Without<Trails>>, Paths)>,
+    mut mover: Local<Mover>,
     mut outbox: Local<Outbox>,
 ) {
     world.resource_mut::<Reports>().0.iter_mut().for_each(|other| outbox.take_all_of(other));
 
     while let Some(Halt { entity, time, events }) = outbox.halts.pop() {
+        if world.get::<Way>(entity).is_some() {
+            let switch = outbox.events[events.clone()].iter().find_map(|event| match &event.kind {
+                EventKind::Switched(switch) => Some(switch.transfer),
+                _ => None,
+            });
+            mover.move_train(world, entity, switch, 0.0);
+        }
         for event in &outbox.events[events] {
             event.trigger(world, entity);
             world.flush();
@@ -143,7 +176,7 @@ pub(super) fn report_events(
 }
 
 impl Event {
-    fn trigger(&self, world: &mut World, entity: Entity) {
+    pub(super) fn trigger(&self, world: &mut World, entity: Entity) {
         // An observer of an earlier event may have despawned the follower.
         let Ok(mut follower) = world.get_entity_mut(entity) else {
             return;
@@ -159,10 +192,20 @@ impl Event {
             EventKind::Bounced { laps } => {
                 world.trigger(PathBounced { entity, path, direction, distance, laps })
             }
-            EventKind::Switched { joint, by, is_overrun } => {
-                switch(&mut follower, joint, by, is_overrun);
-                world.trigger(PathSwitched { entity, path, previous: joint.from, distance });
+            EventKind::Switched(switch) => {
+                switch.apply(&mut follower);
+                world.trigger(PathSwitched {
+                    entity,
+                    path,
+                    previous: switch.transfer.from.path,
+                    distance,
+                });
             }
+            EventKind::Carried { previous } => {
+                world.trigger(PathSwitched { entity, path, previous, distance })
+            }
+            EventKind::Reached => world.trigger(DestinationReached { entity, path, distance }),
+            EventKind::Unreachable => world.trigger(DestinationUnreachable { entity }),
             EventKind::Knot(knot) => {
                 world.trigger(KnotPassed { entity, path, direction, distance, knot })
             }
@@ -173,21 +216,51 @@ impl Event {
     }
 }
 
-/// Brings a follower's components in line with the path that it has entered.
-fn switch(follower: &mut EntityWorldMut, joint: Joint, by: Link, is_overrun: bool) {
-    let mut overrun = follower.take::<Overrun>().unwrap_or_default();
-    match by {
-        Link::WayBack => _ = overrun.0.pop(),
-        _ if is_overrun => overrun.0.push(joint),
-        _ => overrun.0.clear(),
+impl Switch {
+    /// Brings a follower's components in line with the path that it has entered.
+    fn apply(self, follower: &mut EntityWorldMut) {
+        let Transfer { from, onto } = self.transfer;
+        let mut overrun = follower.take::<Overrun>().unwrap_or_default();
+        match self.by {
+            Link::WayBack => _ = overrun.0.pop(),
+            Link::NextOfPath | Link::NextOfFollower if self.is_overrun => {
+                overrun.0.push(Joint {
+                    from: from.path,
+                    onto: onto.path,
+                    direction: from.direction,
+                    laps: self.laps,
+                });
+            }
+            _ => overrun.0.clear(),
+        }
+        if !overrun.0.is_empty() {
+            follower.insert(overrun);
+        }
+        if let Some(alignment) = self.alignment {
+            follower.insert(alignment);
+        }
+        if matches!(self.by, Link::Choice(_)) {
+            follower
+                .insert(Turns(follower.get::<Turns>().map_or(1, |turns| turns.0.wrapping_add(1))));
+        }
+        if self.by != Link::WayBack && follower.get::<NextPath>() == Some(&NextPath(onto.path)) {
+            follower.remove::<NextPath>();
+        }
+        if !follower.is_despawned() {
+            follower.insert(Follows(onto.path));
+        }
     }
-    if !overrun.0.is_empty() {
-        follower.insert(overrun);
-    }
-    if by == Link::NextOfFollower {
-        follower.remove::<NextPath>();
-    }
-    if !follower.is_despawned() {
-        follower.insert(Follows(joint.onto));
+}
+
+/// A follower whose own path has been despawned takes no more steps, so it cannot find out for itself.
+pub(super) fn report_stranded(
+    mut stranded: Query<(Entity, &mut Destination), Without<Follows>>,
+    mut commands: Commands,
+) {
+    for (entity, mut destination) in &mut stranded {
+        if destination.itinerary.is_some() && destination.status == Status::Underway {
+            (destination.status, destination.itinerary) = (Status::Unreachable, None);
+            commands.trigger(DestinationUnreachable { entity });
+        }
     }
 }

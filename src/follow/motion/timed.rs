@@ -86,6 +86,7 @@ impl Travel<'_> {
             position.distance + moved
         };
         self.time.spend((end_phase - phase).abs() * duration);
+        self.covered += (to - position.distance) * self.ends.path.scale_at(to);
         let speed = easing.slope_at(end_phase) * span * self.ends.path.scale_at(to) / duration;
         self.follower.velocity = speed * heading.sign();
         self.follower.facing =

@@ -16,8 +16,9 @@ use bevy::{
 
 use super::layout::Layout;
 use crate::{
-    follow::{Follows, NextPath, PathMarkers},
+    follow::{Destination, Follows, NextPath, PathMarkers},
     path::{BezierPath, Outdated},
+    route::{Goal, Junction, Network, PathAccess},
     space::{self, Spaces},
 };
 
@@ -32,6 +33,8 @@ pub(in crate::follow) struct Track {
     to_world: Option<Affine3A>,
     /// World units in one of the path's own, if that is the same all along it.
     pub(super) uniform_scale: Option<f32>,
+    /// Its stops in the network, if it has any.
+    pub(super) stops: Option<core::ops::Range<usize>>,
     /// The [`TrackChanges::update`] in which it last moved or was edited.
     moved_in: u32,
     /// Earlier layouts. One that no follower holds any more is reused, so edits do not allocate.
@@ -47,6 +50,7 @@ struct Sources {
     transform: Option<Tick>,
     has_parent: bool,
     next: Option<Entity>,
+    network: u32,
 }
 
 /// The result of the latest [`update_tracks`], apart from the tracks themselves.
@@ -60,6 +64,10 @@ pub(super) struct TrackChanges {
     previous_parents: EntityHashMap<Option<Affine3A>>,
     /// How many updates there have been.
     update: u32,
+    /// How many frames there have been.
+    pub(super) frame: u32,
+    /// How many followers have a destination, about.
+    pub(super) seekers: usize,
     last_revision: u32,
 }
 
@@ -92,6 +100,31 @@ fn note_new_track(mut world: DeferredWorld, context: HookContext) {
     Untracked::add(&mut world, context.entity);
 }
 
+/// A follower must be able to enter a path before that has any [`Followers`](crate::follow::Followers).
+pub(super) fn track_next_path(inserted: On<Insert, NextPath>, mut world: DeferredWorld) {
+    if let Some(&NextPath(path)) = world.get(inserted.entity) {
+        Untracked::add(&mut world, path);
+    }
+}
+
+pub(super) fn track_network(
+    network: Res<Network>,
+    tracks: Query<(), With<Track>>,
+    mut untracked: ResMut<Untracked>,
+    mut seen: Local<u32>,
+) {
+    if core::mem::replace(&mut *seen, network.revision) != network.revision {
+        untracked.0.extend(network.paths().filter(|path| !tracks.contains(*path)));
+    }
+}
+
+pub(super) fn count_frame(
+    seekers: Query<(), With<Destination>>,
+    mut changes: ResMut<TrackChanges>,
+) {
+    (changes.frame, changes.seekers) = (changes.frame.wrapping_add(1), seekers.iter().len());
+}
+
 pub(super) fn start_tracking(world: &mut World) {
     while let Some(path) = world.resource_mut::<Untracked>().0.pop() {
         if let Ok(mut path) = world.get_entity_mut(path) {
@@ -112,6 +145,7 @@ pub(super) fn update_tracks(
     )>,
     parented: Query<(&ChildOf, &Follows)>,
     spaces: Spaces,
+    network: Res<Network>,
     changes: ResMut<TrackChanges>,
 ) {
     let changes = changes.into_inner();
@@ -124,13 +158,17 @@ pub(super) fn update_tracks(
             transform: Some(transform.last_changed()),
             has_parent,
             next: next.map(|next| next.0),
+            network: network.revision,
         };
         if now == track.made_from && !has_parent {
             continue;
         }
         let before = core::mem::replace(&mut track.made_from, now);
         let is_edited = now.path != before.path;
-        let mut is_revised = now.next != before.next;
+        let mut is_revised = now.next != before.next || now.network != before.network;
+        if is_revised {
+            track.stops = network.line(entity).map(|line| line.stops.clone());
+        }
         if is_edited || now.markers != before.markers {
             track.take_layout(entity, &path, markers.as_deref());
             is_revised = true;
@@ -138,7 +176,7 @@ pub(super) fn update_tracks(
         let to_world = spaces.to_world(entity);
         if is_edited || to_world != track.to_world {
             changes.moved.push(entity);
-            let scale = to_world.and_then(|to_world| uniform_scale(&to_world, &path));
+            let scale = to_world.and_then(|to_world| space::uniform_scale(&to_world, &path));
             is_revised |= core::mem::replace(&mut track.uniform_scale, scale) != scale;
             (track.to_world, track.moved_in) = (to_world, changes.update);
         }
@@ -190,18 +228,6 @@ impl Track {
     }
 }
 
-fn uniform_scale(affine: &Affine3A, path: &BezierPath) -> Option<f32> {
-    let metric = affine.matrix3.transpose() * affine.matrix3;
-    let square = metric.x_axis.x;
-    let is_near = |actual: f32, expected: f32| (actual - expected).abs() <= square * 1e-5;
-    let is_uniform_in_xy = is_near(metric.y_axis.y, square) && is_near(metric.x_axis.y, 0.0);
-    let is_uniform_in_z = metric.z_axis.abs_diff_eq(Vec3A::Z * square, square * 1e-5);
-    let scale = square.sqrt();
-    // A rotation's rounding must not show as a change of speed.
-    (is_uniform_in_xy && (is_uniform_in_z || path.is_flat()))
-        .then_some(if (scale - 1.0).abs() < 1e-6 { 1.0 } else { scale })
-}
-
 /// A path that can be followed now.
 #[derive(Clone, Copy)]
 pub(super) struct TrackedPath<'a> {
@@ -219,6 +245,10 @@ impl<'a> TrackedPath<'a> {
 
     pub(super) fn length(&self) -> f64 {
         self.track.layout.length.into()
+    }
+
+    pub(super) fn at(&self, distance: f64) -> Goal<'a> {
+        Goal { path: self.entity, curve: self.curve, to_world: self.to_world, distance }
     }
 
     /// The path's direction at `distance` in world space. Its length is the scale there.
@@ -241,6 +271,9 @@ pub(super) struct Paths<'w, 's> {
         (&'static BezierPath, &'static Track, Option<&'static NextPath>, Has<Follows>),
         Without<Outdated>,
     >,
+    curves: Query<'w, 's, Option<&'static PathAccess>, (With<BezierPath>, Without<Outdated>)>,
+    pub(super) junctions: Query<'w, 's, &'static Junction>,
+    pub(super) network: Res<'w, Network>,
     entities: &'w Entities,
     pub(super) changes: Res<'w, TrackChanges>,
 }
@@ -252,6 +285,15 @@ impl Paths<'_, '_> {
         // On an entity that is both, the component belongs to the follower.
         let next = next.filter(|_| !is_follower).map(|next| next.0);
         Some(TrackedPath { entity, curve, track, to_world: track.to_world.as_ref()?, next })
+    }
+
+    pub(super) fn access(&self, path: Entity) -> PathAccess {
+        self.curves.get(path).ok().flatten().copied().unwrap_or_default()
+    }
+
+    /// Whether the entity exists, and has no usable path yet.
+    pub(super) fn is_loading(&self, entity: Entity) -> bool {
+        self.exists(entity) && !self.curves.contains(entity)
     }
 
     /// Whether the entity still exists, so that its path may yet arrive.

@@ -4,6 +4,7 @@ use super::{
     bounds::{Bounds, Edge},
     crossings::Crossing,
     ends::{Ends, Onward},
+    exits::{Ahead, ScriptEnd},
     plan::Phase,
     report::Event,
     stretch::ClearStretch,
@@ -11,7 +12,7 @@ use super::{
 };
 use crate::follow::{
     Acceleration, CornerLimit, OnPathEdit, PathFollower, SpeedProfile, TravelDirection, TravelTime,
-    follower::Stage,
+    destination::Status, follower::Stage,
 };
 
 /// A finished follower whose end moves on by less than it covers in this time follows that end
@@ -45,6 +46,10 @@ pub(super) struct Travel<'a> {
     /// The phase that it is in the middle of, which saves planning that again.
     pub(super) phase_in_hand: Option<PhaseInHand>,
     pub(super) time: FrameTime,
+    /// How far it has gone towards the end of its path, in world units.
+    pub(super) covered: f64,
+    /// Its destination's, if it has one.
+    pub(super) status: Status,
     /// Empty at first. Travel stops as soon as there is anything in it.
     pub(super) events: &'a mut Vec<Event>,
 }
@@ -107,9 +112,23 @@ impl<'a> Travel<'a> {
         }
     }
 
+    pub(super) fn ahead(&self, direction: TravelDirection) -> Ahead<'a> {
+        self.ends.ahead(
+            &self.bounds,
+            self.follower.position(),
+            direction,
+            self.follower.stage == Stage::Placed,
+        )
+    }
+
+    /// The size of the speed that it is working towards.
+    pub(super) fn wanted_speed(&self) -> f64 {
+        if self.ends.script.end == ScriptEnd::Lost { 0.0 } else { self.follower.speed.abs().into() }
+    }
+
     fn move_by_speed(&mut self) -> Next {
         let is_rolling = self.options.acceleration.is_some() && self.follower.velocity != 0.0;
-        if self.follower.speed == 0.0 && !is_rolling {
+        if self.wanted_speed() == 0.0 && !is_rolling {
             return self.come_to_rest();
         }
         let direction =
@@ -128,7 +147,7 @@ impl<'a> Travel<'a> {
         plan: impl FnOnce(&Self, f64) -> Phase,
     ) -> Next {
         let (from, phase_in_hand) = (self.follower.distance, self.phase_in_hand.take());
-        let edge = self.bounds.edge(self.follower.position(), direction);
+        let edge = self.ahead(direction).edge;
         if edge.distance() == from {
             return self.reach_edge(edge, direction);
         }
@@ -165,6 +184,7 @@ impl<'a> Travel<'a> {
             nearer(from + direction.sign() * covered.distance / scale, stop, direction)
         };
         self.time.spend(covered.seconds);
+        self.covered += (to - from) * scale;
         self.follower.velocity = covered.speed * direction.sign();
         self.follower.facing = direction;
         if to != from && !follows_its_end {
@@ -199,7 +219,7 @@ impl<'a> Travel<'a> {
         let here = self.follower.distance;
         let behind = match self.landmarks().at(here).next() {
             Some(_) => here,
-            None => self.next_stop(self.bounds.edge(self.follower.position(), back), back),
+            None => self.next_stop(self.ahead(back).edge, back),
         };
         let range = match direction {
             TravelDirection::Forward => behind..ahead,

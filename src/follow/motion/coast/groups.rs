@@ -125,7 +125,13 @@ impl ReadColumns<'_> {
         if pose::place_one(
             transform,
             spot,
-            Style::of_one(orientation, lane, self.settings.keeps_z, turning),
+            Style::of_one(
+                orientation,
+                lane,
+                self.settings.alignment.map(|all| &all[batch.first + row]),
+                self.settings.keeps_z,
+                turning,
+            ),
         ) {
             batch.transforms.ticks[row] = self.now;
         }
@@ -191,7 +197,10 @@ impl ReadColumns<'_> {
     ) -> bool {
         for lane in (0..N).filter(|lane| self.is_changed(ticks[*lane])) {
             let follower = &mut followers[lane];
-            if self.may_accelerate || !is_undisturbed(follower, &stretches[lane], views[lane]) {
+            if self.may_accelerate
+                || self.has_destinations
+                || !is_undisturbed(follower, &stretches[lane], views[lane])
+            {
                 return false;
             }
             follower.velocity = f64::from(follower.speed) * follower.sense.sign();
@@ -221,11 +230,13 @@ impl ReadColumns<'_> {
         let orientations =
             self.settings.orientation.and_then(|all| all[first + row..].first_chunk::<N>());
         let lanes = self.settings.lane.and_then(|all| all[first + row..].first_chunk::<N>());
+        let alignments =
+            self.settings.alignment.and_then(|all| all[first + row..].first_chunk::<N>());
         let turning = Turning::For(self.seconds as f32);
         pose::place(
             transforms,
             &spots,
-            Style { orientations, lanes, keeps_z: self.settings.keeps_z, turning },
+            Style { orientations, lanes, alignments, keeps_z: self.settings.keeps_z, turning },
         );
         if let Some(velocities) = velocities {
             let found: [WorldVelocity; N] =

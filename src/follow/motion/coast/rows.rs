@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use crate::follow::{
-    PathFollower, WorldVelocity,
+    Destination, PathFollower, WorldVelocity,
     motion::{ClearStretch, LastStep},
 };
 
@@ -17,6 +17,7 @@ pub(super) struct Rows<'a> {
     pub(super) stretches: &'a mut [ClearStretch],
     pub(super) transforms: Column<'a, Transform>,
     pub(super) velocities: Option<Column<'a, WorldVelocity>>,
+    pub(super) destinations: Option<Column<'a, Destination>>,
     pub(super) last_steps: &'a mut [LastStep],
 }
 
@@ -76,6 +77,7 @@ impl Rows<'_> {
             stretches: take(&mut self.stretches, count),
             transforms: self.transforms.take(count),
             velocities: self.velocities.as_mut().map(|column| column.take(count)),
+            destinations: self.destinations.as_mut().map(|column| column.take(count)),
             last_steps: take(&mut self.last_steps, count),
         }
     }

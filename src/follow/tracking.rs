@@ -1,0 +1,72 @@
+//! A camera on a rail.
+
+use bevy::prelude::*;
+
+use super::{PathFollower, motion::Aim};
+
+/// Makes a follower keep to the point of its path that is nearest to another entity. It sets the
+/// follower's speed, so leave out the components that shape that.
+///
+/// Where two stretches of the path pass close by, it stays with the one that it is on. It goes over to
+/// another, along the path, only once that has been much nearer for a second.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let [rail, hero] = [Entity::PLACEHOLDER; 2];
+/// let dolly = Tracking::new(hero).with_lead(-4.0).with_top_speed(12.0).looking_at_target(Dir3::Y);
+/// let camera = (Follows(rail), dolly);
+/// assert_eq!(dolly.smoothing, 0.25);
+/// ```
+#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
+#[require(PathFollower, Aim)]
+#[non_exhaustive]
+pub struct Tracking {
+    /// The entity to keep up with. While it is missing, the follower holds still.
+    #[entities]
+    pub target: Entity,
+    /// How far beyond the nearest point to be, in the path's units. A negative lead is nearer its start.
+    pub lead: f32,
+    /// The seconds in which it closes 63 % of a gap. It lags a steady target by as long.
+    pub smoothing: f32,
+    /// In world units a second.
+    pub top_speed: f32,
+    /// If it turns its −Z to the target, the up that it keeps, in world space.
+    pub looks_with_up: Option<Dir3>,
+}
+
+impl Tracking {
+    /// With no lead, a quarter of a second's smoothing, and no top speed.
+    pub const fn new(target: Entity) -> Self {
+        Self { target, lead: 0.0, smoothing: 0.25, top_speed: f32::MAX, looks_with_up: None }
+    }
+
+    /// Sets [`Self::lead`].
+    #[must_use]
+    pub const fn with_lead(mut self, lead: f32) -> Self {
+        self.lead = lead;
+        self
+    }
+
+    /// Sets [`Self::smoothing`].
+    #[must_use]
+    pub const fn with_smoothing(mut self, seconds: f32) -> Self {
+        self.smoothing = seconds;
+        self
+    }
+
+    /// Sets [`Self::top_speed`].
+    #[must_use]
+    pub const fn with_top_speed(mut self, speed: f32) -> Self {
+        self.top_speed = speed;
+        self
+    }
+
+    /// Sets [`Self::looks_with_up`].
+    #[must_use]
+    pub const fn looking_at_target(mut self, up: Dir3) -> Self {
+        self.looks_with_up = Some(up);
+        self
+    }
+}
