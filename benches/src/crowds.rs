@@ -147,7 +147,7 @@ fn empty_app(has_plugin: bool) -> App {
 }
 
 /// The times of single frames of two sides, which take turns so that both meet the same machine.
-fn interleaved<T>(sides: &mut [T; 2], frame: impl Fn(&mut T)) -> [Vec<Duration>; 2] {
+pub(crate) fn interleaved<T>(sides: &mut [T; 2], frame: impl Fn(&mut T)) -> [Vec<Duration>; 2] {
     const WARM_UP_TURNS: usize = 4;
     let mut times = [Vec::new(), Vec::new()];
     for turn in 0..WARM_UP_TURNS + 15 {

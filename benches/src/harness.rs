@@ -76,6 +76,11 @@ impl Bench {
         self.others.clear();
     }
 
+    /// For a workload that takes too long to set up in every round.
+    pub(crate) fn is_first_round(&self) -> bool {
+        self.round == 1
+    }
+
     /// Times `work`, which handles `items` items.
     pub(crate) fn time<T>(
         &mut self,

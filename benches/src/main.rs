@@ -7,6 +7,7 @@ mod fixtures;
 mod followers;
 mod harness;
 mod queries;
+mod routes;
 mod strands;
 mod tables;
 
@@ -18,7 +19,9 @@ fn main() {
     let mut bench = harness::Bench::new();
     for _ in 0..ROUNDS {
         bench.start_round();
-        for workloads in [queries::run, tables::run, followers::run, crowds::run, strands::run] {
+        for workloads in
+            [queries::run, tables::run, followers::run, crowds::run, routes::run, strands::run]
+        {
             workloads(&mut bench);
         }
     }
