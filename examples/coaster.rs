@@ -97,30 +97,32 @@ fn setup(
 
     let (body, head) =
         (Mesh3d(meshes.add(Cuboid::new(1.3, 0.6, 1.9))), Mesh3d(meshes.add(Sphere::new(0.2))));
+    let mut leader = None;
     for car in 0..CARS {
         let rider = |x: f32| (head.clone(), white.clone(), Transform::from_xyz(x, 0.48, 0.3));
-        commands.spawn((
-            Car,
-            Follows(track),
-            PathFollower::default().starting_at(45.0 + car as f32 * CAR_SPACING),
-            Orientation::frames(),
-            LaneOffset::new(0.0, 0.4),
+        let looks = (
             body.clone(),
-            paint([AMBER_400, SKY_500][car % 2]),
+            paint([SKY_500, AMBER_400][car % 2]),
             children![rider(-0.3), rider(0.3)],
-        ));
+        );
+        let mut car =
+            commands.spawn((Car, Orientation::frames(), LaneOffset::new(0.0, 0.4), looks));
+        match leader.replace(car.id()) {
+            Some(leader) => car.insert(Trails::new(leader, CAR_SPACING)),
+            None => car.insert((Follows(track), PathFollower::default().starting_at(52.0))),
+        };
     }
     commands.spawn((camera_3d(), overview()));
     commands.spawn(help("[Space] ride, or watch   [G] gizmos"));
     Ok(())
 }
 
-/// The cars share one speed, so the train keeps its spacing.
-fn coast(mut cars: Query<(&mut PathFollower, &Transform), With<Car>>) {
-    let height =
-        cars.iter().map(|(_, transform)| transform.translation.y).sum::<f32>() / CARS as f32;
-    let speed = (2.0 * 9.81 * (ENERGY_HEIGHT - height).max(0.5)).sqrt();
-    cars.iter_mut().for_each(|(mut follower, _)| follower.set_speed(speed));
+fn coast(
+    mut front: Single<&mut PathFollower, Without<Trails>>,
+    cars: Query<&Transform, With<Car>>,
+) {
+    let height = cars.iter().map(|car| car.translation.y).sum::<f32>() / CARS as f32;
+    front.set_speed((2.0 * 9.81 * (ENERGY_HEIGHT - height).max(0.5)).sqrt());
 }
 
 fn switch_view(
@@ -130,7 +132,7 @@ fn switch_view(
     mut commands: Commands,
 ) {
     if keys.just_pressed(KeyCode::Space)
-        && let Some(last_car) = cars.iter().next()
+        && let Some(last_car) = cars.iter().last()
     {
         let (camera, is_riding) = *camera;
         let lens = |fov: f32| Projection::from(PerspectiveProjection { fov, ..default() });
