@@ -14,6 +14,7 @@ mod dynamics;
 mod hair;
 mod load;
 mod pin;
+mod pin_ends;
 mod rope;
 mod simulation;
 mod solver;
@@ -31,6 +32,7 @@ pub use dynamics::{BodyDimensions, Dynamics, GlobalGravity};
 pub use hair::Hair;
 pub use load::RopeLoad;
 pub use pin::KnotPin;
+pub use pin_ends::{PinEnds, PinEndsTemplate};
 pub use rope::Rope;
 pub use wave::{Wave, WaveEnvelope};
 pub use wind::{GlobalWind, Wind};
@@ -54,7 +56,15 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<KnotLayers>()
         .register_type::<GlobalGravity>()
         .register_type::<BodyDimensions>()
+        .register_type::<PinEnds>()
         .init_resource::<GlobalWind>()
+        .add_systems(FixedFirst, pin_ends::pin_ends.run_if(any_with_component::<PinEnds>))
+        .add_systems(
+            PostUpdate,
+            pin_ends::pin_ends
+                .run_if(any_with_component::<PinEnds>)
+                .in_set(BezierPathSystems::Load),
+        )
         .add_systems(
             PostUpdate,
             wave::ripple.run_if(any_with_component::<Wave>).in_set(BezierPathSystems::Animate),

@@ -34,7 +34,9 @@ pub use crate::{
     route::NextPath,
     timestep::FixedTimestep,
 };
-pub use destination::{Destination, DestinationReached, DestinationUnreachable, Steering};
+pub use destination::{
+    Destination, DestinationReached, DestinationTemplate, DestinationUnreachable, Steering,
+};
 pub use events::{
     KnotPassed, MarkerPassed, PathBounced, PathFinished, PathLapped, PathSwitched, ReportKnots,
 };
@@ -43,8 +45,8 @@ pub use on_edit::OnPathEdit;
 pub use playback::Playback;
 pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
-pub use tracking::Tracking;
-pub use trails::Trails;
+pub use tracking::{Tracking, TrackingTemplate};
+pub use trails::{Trails, TrailsTemplate};
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<Follows>()

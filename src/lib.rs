@@ -52,8 +52,8 @@ pub mod prelude {
         BezierPathPlugin, BezierPathSystems, WorldPaths,
         animate::{
             BodyDimensions, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
-            KnotCollider, KnotFriction, KnotLayers, KnotPin, Rope, RopeCut, RopeLoad, SoftBody,
-            Wave, WaveEnvelope, Wind,
+            KnotCollider, KnotFriction, KnotLayers, KnotPin, PinEnds, Rope, RopeCut, RopeLoad,
+            SoftBody, Wave, WaveEnvelope, Wind,
         },
         asset::{SplineHandle, SplinesSpawned},
         follow::{

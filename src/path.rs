@@ -62,7 +62,7 @@ const JOIN_TOLERANCE: f32 = 16.0 * f32::EPSILON;
 /// # Ok::<(), BevyError>(())
 /// ```
 #[derive(Component, Clone, Reflect)]
-#[reflect(opaque, Component, Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[reflect(opaque, Component, Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[require(Transform)]
 pub struct BezierPath {
     /// Never empty, and never all of zero length.
@@ -235,6 +235,14 @@ impl BezierPath {
     #[inline]
     pub(crate) fn table(&self) -> &Table {
         self.table.get(|table| table.refresh(&self.segments, self.tolerance))
+    }
+}
+
+/// A line from the origin to one unit along +X.
+impl Default for BezierPath {
+    fn default() -> Self {
+        let segments = vec![Segment::line(Vec3::ZERO, Vec3::X)];
+        Self { segments, knots: vec![PathKnot::at(0), PathKnot::at(1)], ..Self::unbuilt() }
     }
 }
 

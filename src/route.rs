@@ -21,7 +21,7 @@ use bevy::prelude::*;
 pub use access::{OnRails, PathAccess};
 pub(crate) use choice::{Choice, Chooser};
 pub use find::JunctionSearch;
-pub use junction::Junction;
+pub use junction::{Junction, JunctionTemplate};
 pub(crate) use network::{Network, Stop, update_network};
 pub use next::NextPath;
 pub(crate) use next::Traveller;

@@ -27,7 +27,7 @@ const MAX_SIDE: usize = 256;
 /// assert_eq!(flag.pin_at(0, 8), Some(KnotPin::Point(vec3(0.0, -2.0, 0.0))));
 /// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(KnotGrid, SoftBody, NoMemory)]
 pub struct Cloth {
     /// How it responds to forces.
@@ -92,6 +92,13 @@ impl Cloth {
     pub fn rest_position(&self, column: usize, row: usize) -> Vec3 {
         let share = |index: usize, count: usize| (index as f32 / (count as f32 - 1.0)).min(1.0);
         vec3(self.size.x * share(column, self.columns), -self.size.y * share(row, self.rows), 0.0)
+    }
+}
+
+/// A unit square of 8 × 8 knots, hanging from its top row.
+impl Default for Cloth {
+    fn default() -> Self {
+        Self::new(Vec2::ONE, 8, 8).with_row_pinned(0)
     }
 }
 

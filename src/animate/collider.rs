@@ -10,7 +10,7 @@ use super::simulation::ColliderHistory;
 /// To a body in [2D](super::BodyDimensions::Two) it is its outline, whatever its z: a sphere is a
 /// circle, and a cuboid a rectangle.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, ColliderHistory)]
 #[non_exhaustive]
 pub enum KnotCollider {
@@ -38,7 +38,28 @@ pub enum KnotCollider {
     },
 }
 
+// `bsn!` starts each variant from the function of its name.
 impl KnotCollider {
+    /// A ball one unit across.
+    pub const fn default_sphere() -> Self {
+        Self::Sphere { radius: 0.5 }
+    }
+
+    /// A rod one unit across and two long.
+    pub const fn default_capsule() -> Self {
+        Self::Capsule { radius: 0.5, half_length: 0.5 }
+    }
+
+    /// A floor.
+    pub const fn default_plane() -> Self {
+        Self::Plane { normal: Dir3::Y }
+    }
+
+    /// A unit cube.
+    pub const fn default_cuboid() -> Self {
+        Self::Cuboid { half_size: Vec3::splat(0.5) }
+    }
+
     pub(super) fn sizes(&self) -> [f32; 3] {
         match *self {
             Self::Sphere { radius } => [radius; 3],
@@ -46,6 +67,13 @@ impl KnotCollider {
             Self::Plane { .. } => [0.0; 3],
             Self::Cuboid { half_size } => half_size.to_array(),
         }
+    }
+}
+
+/// A ball one unit across.
+impl Default for KnotCollider {
+    fn default() -> Self {
+        Self::default_sphere()
     }
 }
 

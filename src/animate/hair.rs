@@ -31,7 +31,7 @@ const TIP_SPRING: f64 = 4.0;
 /// assert_eq!(world.query::<&Spline>().iter(&world).count(), 1000);
 /// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Spline, SoftBody, NoMemory)]
 #[non_exhaustive]
 pub struct Hair {
@@ -57,6 +57,13 @@ impl Hair {
     }
 
     dynamics_builders!();
+}
+
+/// One unit tall, with 8 knots.
+impl Default for Hair {
+    fn default() -> Self {
+        Self::straight(Vec3::ZERO, Vec3::Y, 8)
+    }
 }
 
 impl Model for Hair {

@@ -29,7 +29,7 @@ use model::HandleFit;
 /// assert_eq!(rope.pin_at(24), None);
 /// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Spline, SoftBody, HandleFit)]
 pub struct Rope {
     /// The length. Change it at any time, as a winch does.
@@ -214,5 +214,12 @@ impl Rope {
         self.spacing = links.iter().map(|link| *link as f32).collect();
         (self.knots, self.ends) = (points.len(), [points[0], points[links.len()]]);
         self.shape = points;
+    }
+}
+
+/// One unit long, hanging from the entity's origin.
+impl Default for Rope {
+    fn default() -> Self {
+        Self::hanging(Vec3::ZERO, Vec3::NEG_Y)
     }
 }

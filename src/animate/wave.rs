@@ -14,7 +14,7 @@ use crate::{
 /// The knots swing about where they were put. Moving one moves its place of rest by as much, and
 /// removing the wave returns them all. It needs about four knots to a wavelength.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Spline, WaveState)]
 #[non_exhaustive]
 pub struct Wave {
@@ -77,6 +77,13 @@ impl Wave {
         has_width
             && self.wavelength > 0.0
             && is_in_range(vec3(self.amplitude, self.wavelength, self.speed))
+    }
+}
+
+/// A tenth of a unit high and one long, moving at one unit a second.
+impl Default for Wave {
+    fn default() -> Self {
+        Self::new(0.1, 1.0, 1.0)
     }
 }
 

@@ -17,7 +17,7 @@ use crate::spline::Spline;
 ///     commands.spawn(SplineHandle(assets.load("track.path.ron")));
 /// }
 /// ```
-#[derive(Component, Clone, Debug, Default, PartialEq, Eq, Deref, Reflect)]
+#[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Eq, Deref, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, CopiedFrom)]
 #[type_path = "bevy_bezier_path::asset"]

@@ -65,7 +65,7 @@ impl SplineSet {
 ///     commands.spawn(SplineSetHandle(assets.load("level.svg#walls/*")));
 /// }
 /// ```
-#[derive(Component, Clone, Debug, Default, PartialEq, Eq, Deref, Reflect)]
+#[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Eq, Deref, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, SpawnedSet)]
 pub struct SplineSetHandle(pub Handle<SplineSet>);

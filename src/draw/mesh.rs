@@ -35,7 +35,7 @@ const MAX_DETAIL: u32 = 256;
 /// assert_eq!(world.get::<DrawnPaths>(head).unwrap().len(), 2);
 /// ```
 #[derive(Component, Clone, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Visibility, NoAutoAabb, Buffers, sweep::Sweep)]
 pub struct PathMesh {
     section: Section,
@@ -92,9 +92,16 @@ impl PathMesh {
     }
 }
 
+/// A ribbon one unit wide.
+impl Default for PathMesh {
+    fn default() -> Self {
+        Self::ribbon(1.0)
+    }
+}
+
 /// Draws this entity's path as part of another entity's [`PathMesh`], so that any number of
 /// strands take one mesh and one draw call.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[relationship(relationship_target = DrawnPaths)]
 pub struct DrawnIn(#[entities] pub Entity);

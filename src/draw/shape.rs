@@ -20,7 +20,7 @@ const DEPTH: f32 = -0.01;
 /// It is tessellated afresh on every change. For curves that move in every frame, `PathMesh` is
 /// much quicker.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Visibility)]
 #[non_exhaustive]
 pub struct PathStroke {
@@ -60,10 +60,17 @@ impl PathStroke {
     }
 }
 
+/// White, and one unit wide.
+impl Default for PathStroke {
+    fn default() -> Self {
+        Self::new(Color::WHITE, 1.0)
+    }
+}
+
 /// Fills the inside of this entity's path in 2D, under its [`PathStroke`]. An open path is filled
 /// as if a straight line joined its ends.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Visibility)]
 #[non_exhaustive]
 pub struct PathFill {
@@ -75,6 +82,13 @@ impl PathFill {
     /// A fill of this colour.
     pub fn new(color: impl Into<Color>) -> Self {
         Self { color: color.into() }
+    }
+}
+
+/// White.
+impl Default for PathFill {
+    fn default() -> Self {
+        Self::new(Color::WHITE)
     }
 }
 

@@ -1,6 +1,9 @@
 //! Telling a follower where to go.
 
-use bevy::prelude::*;
+use bevy::{
+    ecs::template::{EntityTemplate, TemplateContext},
+    prelude::*,
+};
 
 use super::{PathFollower, PathPlace, motion::Itinerary};
 
@@ -75,6 +78,45 @@ impl Destination {
     /// step, and while there is no way.
     pub fn remaining(&self, follower: &PathFollower) -> Option<f32> {
         Some(self.itinerary.as_ref()?.remaining(follower)? as f32)
+    }
+}
+
+/// [`Destination`] in `bsn!`, where the path can be a `#Name`. The place is its end unless given.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct DestinationTemplate {
+    /// See [`Destination::path`].
+    pub path: EntityTemplate,
+    /// See [`Destination::place`].
+    pub place: PathPlace,
+}
+
+impl DestinationTemplate {
+    /// See [`Destination::new`].
+    pub fn new(path: impl Into<EntityTemplate>, place: PathPlace) -> Self {
+        Self { path: path.into(), place }
+    }
+}
+
+impl Default for DestinationTemplate {
+    fn default() -> Self {
+        Self::new(EntityTemplate::None, PathPlace::Fraction(1.0))
+    }
+}
+
+impl FromTemplate for Destination {
+    type Template = DestinationTemplate;
+}
+
+impl Template for DestinationTemplate {
+    type Output = Destination;
+
+    fn build_template(&self, context: &mut TemplateContext) -> Result<Destination> {
+        Ok(Destination::new(self.path.build_template(context)?, self.place))
+    }
+
+    fn clone_template(&self) -> Self {
+        Self { ..*self }
     }
 }
 

@@ -10,7 +10,7 @@ use super::{
 /// Puts this entity on the path of another. To change paths, insert a new one.
 ///
 /// If the path entity is despawned, this is removed and the follower stays where it is.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[relationship(relationship_target = Followers)]
 #[require(PathFollower, crate::route::Traveller)]

@@ -1,9 +1,9 @@
 //! Where a follower stays when its path changes.
 
-use bevy::prelude::*;
+use bevy::{ecs::VariantDefaults, prelude::*};
 
 /// What a follower keeps when its path is edited, animated, reloaded or swapped for another.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect, VariantDefaults)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum OnPathEdit {

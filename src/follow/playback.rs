@@ -17,7 +17,7 @@ use super::PathPlace;
 /// assert_eq!((patrol.passes(), patrol.wait()), (Some(4), 1.0));
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 pub struct Playback {
     pub(super) at_end: AtEnd,
     pub(super) passes: Option<u32>,
@@ -105,5 +105,12 @@ impl Playback {
     /// The two places that it keeps [between](Self::between), as they were given.
     pub const fn ends(&self) -> [PathPlace; 2] {
         self.ends
+    }
+}
+
+/// [`Playback::once`].
+impl Default for Playback {
+    fn default() -> Self {
+        Self::once()
     }
 }

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 /// Turns a follower to face the way that it is going. Without this, its rotation is left alone.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 pub struct Orientation {
     pub(super) up: Up,
     /// Turns the model so that its own axes are the ones that the path steers.
@@ -72,6 +72,13 @@ impl Orientation {
     pub const fn with_turning_rate(mut self, radians_per_second: f32) -> Self {
         self.turning_rate = if radians_per_second >= 0.0 { Some(radians_per_second) } else { None };
         self
+    }
+}
+
+/// [`Orientation::frames`].
+impl Default for Orientation {
+    fn default() -> Self {
+        Self::frames()
     }
 }
 

@@ -9,7 +9,7 @@ use super::PathFollower;
 /// It also brakes ahead of the slow places of a [`SpeedProfile`] or a [`CornerLimit`], on this path
 /// or the next ones.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Acceleration {
     /// How fast it gains speed, in world units a second squared.
@@ -39,6 +39,13 @@ impl Acceleration {
     pub const fn stopping_at_end(mut self) -> Self {
         self.stops_at_end = true;
         self
+    }
+}
+
+/// One unit a second squared.
+impl Default for Acceleration {
+    fn default() -> Self {
+        Self::new(1.0)
     }
 }
 
@@ -95,7 +102,7 @@ impl SpeedProfile {
 ///
 /// A corner counts as a short bend, which is the tighter the sharper the corner is.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct CornerLimit {
     /// The most sideways acceleration, in world units a second squared.
@@ -109,12 +116,19 @@ impl CornerLimit {
     }
 }
 
+/// One unit a second squared.
+impl Default for CornerLimit {
+    fn default() -> Self {
+        Self::new(1.0)
+    }
+}
+
 /// Moves a follower from end to end in a set time, with easing. It replaces the follower's speed,
 /// and the other speed components.
 ///
 /// Going backward plays the easing backward. An easing that overshoots is held at the ends.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, PartialEq)]
+#[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(PathFollower)]
 pub struct TravelTime {
     /// The time for one pass.
@@ -136,5 +150,12 @@ impl TravelTime {
     pub const fn with_ease(mut self, ease: EaseFunction) -> Self {
         self.ease = ease;
         self
+    }
+}
+
+/// One second, at constant speed.
+impl Default for TravelTime {
+    fn default() -> Self {
+        Self::new(1.0)
     }
 }

@@ -1,6 +1,9 @@
 //! A camera on a rail.
 
-use bevy::prelude::*;
+use bevy::{
+    ecs::template::{EntityTemplate, TemplateContext},
+    prelude::*,
+};
 
 use super::{PathFollower, motion::Aim};
 
@@ -68,5 +71,59 @@ impl Tracking {
     pub const fn looking_at_target(mut self, up: Dir3) -> Self {
         self.looks_with_up = Some(up);
         self
+    }
+}
+
+/// [`Tracking`] in `bsn!`, where the target can be a `#Name`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct TrackingTemplate {
+    /// See [`Tracking::target`].
+    pub target: EntityTemplate,
+    /// See [`Tracking::lead`].
+    pub lead: f32,
+    /// See [`Tracking::smoothing`].
+    pub smoothing: f32,
+    /// See [`Tracking::top_speed`].
+    pub top_speed: f32,
+    /// See [`Tracking::looks_with_up`].
+    pub looks_with_up: Option<Dir3>,
+}
+
+impl TrackingTemplate {
+    /// See [`Tracking::new`].
+    pub fn new(target: impl Into<EntityTemplate>) -> Self {
+        let Tracking { lead, smoothing, top_speed, looks_with_up, .. } =
+            Tracking::new(Entity::PLACEHOLDER);
+        Self { target: target.into(), lead, smoothing, top_speed, looks_with_up }
+    }
+}
+
+impl Default for TrackingTemplate {
+    fn default() -> Self {
+        Self::new(EntityTemplate::None)
+    }
+}
+
+impl FromTemplate for Tracking {
+    type Template = TrackingTemplate;
+}
+
+impl Template for TrackingTemplate {
+    type Output = Tracking;
+
+    fn build_template(&self, context: &mut TemplateContext) -> Result<Tracking> {
+        let Self { target, lead, smoothing, top_speed, looks_with_up } = *self;
+        Ok(Tracking {
+            target: target.build_template(context)?,
+            lead,
+            smoothing,
+            top_speed,
+            looks_with_up,
+        })
+    }
+
+    fn clone_template(&self) -> Self {
+        Self { ..*self }
     }
 }

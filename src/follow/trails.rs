@@ -1,6 +1,6 @@
 //! Carriages.
 
-use bevy::prelude::*;
+use bevy::{ecs::template::EntityTemplate, prelude::*};
 
 use super::{
     PathFollower,
@@ -28,7 +28,7 @@ use super::{
 /// app.update();
 /// assert_eq!(app.world().get::<PathFollower>(wagon).unwrap().distance(), 60.0);
 /// ```
-#[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[require(PathFollower, Coupling, Alignment)]
 #[non_exhaustive]
@@ -54,5 +54,12 @@ impl Trails {
     pub const fn with_wheelbase(mut self, wheelbase: f32) -> Self {
         self.wheelbase = wheelbase;
         self
+    }
+}
+
+impl TrailsTemplate {
+    /// [`Trails::new`] in `bsn!`, where the leader can be a `#Name`.
+    pub fn new(leader: impl Into<EntityTemplate>, gap: f32) -> Self {
+        Self { leader: leader.into(), gap, ..default() }
     }
 }

@@ -1,12 +1,12 @@
 //! Who may go where.
 
-use bevy::prelude::*;
+use bevy::{ecs::VariantDefaults, prelude::*};
 
 use crate::path::TravelDirection;
 
 /// Which ways this entity's path may be entered, at a junction or from the path before it. A
 /// follower that is already on it carries on.
-#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect)]
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Reflect, VariantDefaults)]
 #[reflect(Component, Clone, Debug, Default, PartialEq, Hash)]
 #[non_exhaustive]
 pub enum PathAccess {

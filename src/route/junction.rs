@@ -1,6 +1,12 @@
 //! Places that are one point.
 
-use bevy::{ecs::entity::MapEntities, prelude::*};
+use bevy::{
+    ecs::{
+        entity::MapEntities,
+        template::{EntityTemplate, TemplateContext},
+    },
+    prelude::*,
+};
 
 use crate::path::PathPlace;
 
@@ -18,8 +24,8 @@ use crate::path::PathPlace;
 /// points.set_switch(Some(1));
 /// assert_eq!(points.switch(), Some(1));
 /// ```
-#[derive(Component, Clone, Debug, Default, PartialEq, Reflect)]
-#[reflect(Component, Clone, Debug, Default, PartialEq)]
+#[derive(Component, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Component, Clone, Debug, PartialEq)]
 pub struct Junction {
     #[entities]
     places: Vec<JoinedPlace>,
@@ -83,5 +89,73 @@ impl Junction {
     /// Its paths and places, as they were given.
     pub fn places(&self) -> impl ExactSizeIterator<Item = (Entity, PathPlace)> {
         self.places.iter().map(|joined| (joined.path, joined.place))
+    }
+}
+
+/// [`Junction`] in `bsn!`, where the paths can be `#Name`s: `Junction::between(#Main, place, #Siding, place)`.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct JunctionTemplate {
+    /// See [`Junction::places`].
+    pub places: Vec<(EntityTemplate, PathPlace)>,
+    /// See [`Junction::with_switch`].
+    pub switch: Option<usize>,
+    /// See [`Junction::with_weights`]. They count if there are any, and there is no switch.
+    pub weights: Vec<f32>,
+    /// The seed of the weights.
+    pub seed: u64,
+}
+
+// `bsn!` reads a `#Name` only as a whole argument, so these take no list.
+impl JunctionTemplate {
+    /// See [`Junction::new`].
+    pub fn new(places: impl IntoIterator<Item = (impl Into<EntityTemplate>, PathPlace)>) -> Self {
+        Self {
+            places: places.into_iter().map(|(path, place)| (path.into(), place)).collect(),
+            ..default()
+        }
+    }
+
+    /// A junction of two places.
+    pub fn between(
+        first: impl Into<EntityTemplate>,
+        on_first: PathPlace,
+        second: impl Into<EntityTemplate>,
+        on_second: PathPlace,
+    ) -> Self {
+        Self::new([(first.into(), on_first), (second.into(), on_second)])
+    }
+
+    /// A junction of the end of `trunk` and the starts of two branches, in that order.
+    pub fn fork(
+        trunk: impl Into<EntityTemplate>,
+        first: impl Into<EntityTemplate>,
+        second: impl Into<EntityTemplate>,
+    ) -> Self {
+        let [start, end] = [0.0, 1.0].map(PathPlace::Fraction);
+        Self::new([(trunk.into(), end), (first.into(), start), (second.into(), start)])
+    }
+}
+
+impl FromTemplate for Junction {
+    type Template = JunctionTemplate;
+}
+
+impl Template for JunctionTemplate {
+    type Output = Junction;
+
+    fn build_template(&self, context: &mut TemplateContext) -> Result<Junction> {
+        let places =
+            self.places.iter().map(|(path, place)| Ok((path.build_template(context)?, *place)));
+        let junction = Junction::new(places.collect::<Result<Vec<_>>>()?);
+        Ok(match self.switch {
+            Some(place) => junction.with_switch(place),
+            None if self.weights.is_empty() => junction,
+            None => junction.with_weights(self.weights.iter().copied(), self.seed),
+        })
+    }
+
+    fn clone_template(&self) -> Self {
+        Self { places: self.places.clone(), weights: self.weights.clone(), ..*self }
     }
 }

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 /// it is used. That follower also turns off at the first [`Junction`](super::Junction) that the path
 /// is in. Without a [`Playback`](crate::follow::Playback), it takes a follower off a closed path at
 /// the seam.
-#[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
+#[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[type_path = "bevy_bezier_path::follow::playback"]
 #[component(immutable)]

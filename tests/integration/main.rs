@@ -5,6 +5,7 @@ mod support;
 mod accuracy;
 mod animate;
 mod closest;
+mod conventions;
 mod disabled;
 mod editor;
 mod files;

@@ -1,0 +1,3 @@
+//! What Bevy's users expect of any component.
+
+mod scenes;
