@@ -12,7 +12,7 @@ mod gizmos;
 mod mesh;
 #[cfg(feature = "lyon")]
 mod shape;
-#[cfg(feature = "editor")]
+#[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
 mod sight;
 
 use bevy::prelude::*;
@@ -30,6 +30,8 @@ pub(crate) use sight::Sight;
 
 pub(crate) fn plugin(app: &mut App) {
     let enabled: &[fn(&mut App)] = &[
+        #[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
+        sight::plugin,
         #[cfg(feature = "gizmos")]
         gizmos::plugin,
         #[cfg(feature = "mesh")]

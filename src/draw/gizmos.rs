@@ -7,6 +7,7 @@ use bevy::{
     prelude::*,
 };
 
+use super::sight::Sight;
 use crate::{
     path::{BezierPath, PathPoint},
     route::Junction,
@@ -146,6 +147,7 @@ fn draw_paths(
     chosen: Query<(Entity, &BezierPath, &ShowPathGizmo)>,
     others: Query<(Entity, &BezierPath), Without<ShowPathGizmo>>,
     spaces: Spaces,
+    sight: Sight,
     mut gizmos: Gizmos<PathGizmoConfigGroup>,
 ) {
     let config = gizmos.config_ext;
@@ -153,7 +155,10 @@ fn draw_paths(
         .draw_all
         .then(|| others.iter().map(|(entity, path)| (entity, path, &config.default_style)));
     for (entity, path, style) in chosen.iter().chain(others.into_iter().flatten()) {
-        if let Some(to_world) = spaces.to_world(entity).filter(|_| gizmos.config.enabled) {
+        if gizmos.config.enabled
+            && sight.is_shown(entity)
+            && let Some(to_world) = spaces.to_world(entity)
+        {
             Pen { gizmos: &mut gizmos, path, to_world, size: style.size_for(path) }.draw(style);
         }
     }
@@ -163,6 +168,7 @@ fn draw_junctions(
     junctions: Query<&Junction>,
     paths: Query<(&BezierPath, Option<&ShowPathGizmo>)>,
     spaces: Spaces,
+    sight: Sight,
     mut gizmos: Gizmos<PathGizmoConfigGroup>,
 ) {
     let (config, is_enabled) = (gizmos.config_ext, gizmos.config.enabled);
@@ -171,6 +177,7 @@ fn draw_junctions(
             if let Ok((path, style)) = paths.get(entity)
                 && let Some(style) =
                     style.or(config.draw_all.then_some(&config.default_style)).filter(|it| it.knots)
+                && sight.is_shown(entity)
                 && let Some(to_world) = spaces.to_world(entity)
             {
                 let mut pen =

@@ -100,7 +100,7 @@ impl Default for PathMesh {
 }
 
 /// Draws this entity's path as part of another entity's [`PathMesh`], so that any number of
-/// strands take one mesh and one draw call.
+/// strands take one mesh and one draw call. It is left out while it is hidden.
 #[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[relationship(relationship_target = DrawnPaths)]

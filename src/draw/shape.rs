@@ -102,6 +102,19 @@ struct PathShape;
 #[derive(Resource)]
 struct ShapeMaterial(Handle<ColorMaterial>);
 
+/// The entities whose shapes are to be made again.
+#[derive(Resource, Default)]
+struct DueShapes(Vec<Entity>);
+
+/// A game that despawns a path's children does not mean its stroke.
+fn note_lost_shape(
+    lost: On<Discard, ChildOf>,
+    shapes: Query<&ChildOf, (With<PathShape>, Allow<Disabled>)>,
+    mut due: ResMut<DueShapes>,
+) {
+    due.0.extend(shapes.get(lost.entity).map(ChildOf::parent));
+}
+
 pub(super) fn plugin(app: &mut App) {
     change_on_enable::<PathStroke>(app);
     change_on_enable::<PathFill>(app);
@@ -119,6 +132,8 @@ pub(super) fn finish(app: &mut App) {
     };
     let material = ShapeMaterial(materials.add(ColorMaterial::default()));
     app.insert_resource(material)
+        .init_resource::<DueShapes>()
+        .add_observer(note_lost_shape)
         .add_systems(PostUpdate, update_shapes.in_set(BezierPathSystems::Draw));
     if !app.is_plugin_added::<ShapePlugin>() {
         ShapePlugin.build(app);
@@ -136,6 +151,7 @@ fn update_shapes(
         RemovedComponents<PathFill>,
         RemovedComponents<RenderLayers>,
     ),
+    mut due: ResMut<DueShapes>,
     paths: Query<
         (
             Option<&BezierPath>,
@@ -148,9 +164,9 @@ fn update_shapes(
     >,
     shapes: Query<(), (With<PathShape>, Allow<Disabled>)>,
     material: Res<ShapeMaterial>,
-    mut pending: Local<Vec<Entity>>,
     mut commands: Commands,
 ) {
+    let pending = &mut due.0;
     pending.extend(
         removed
             .0

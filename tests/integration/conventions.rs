@@ -1,3 +1,4 @@
 //! What Bevy's users expect of any component.
 
 mod scenes;
+mod visibility;

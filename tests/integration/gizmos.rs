@@ -6,7 +6,7 @@ use bevy_bezier_path::prelude::*;
 use crate::support::*;
 
 /// The points of the line strips that one frame draws.
-fn strips(game: &mut Game) -> Vec<Vec3> {
+pub(crate) fn strips(game: &mut Game) -> Vec<Vec3> {
     game.update();
     let assets = game.world().resource::<Assets<GizmoAsset>>();
     let points = assets.iter().flat_map(|(_, asset)| asset.buffer().strip_positions.clone());
@@ -37,4 +37,16 @@ fn paths_are_drawn_in_world_space_one_by_one_or_all_together() {
         .1
         .draw_all = true;
     assert!(strips(&mut game).contains(&vec3(10., 200., 0.)));
+}
+
+#[test]
+fn a_junction_is_marked_on_a_path_that_shows_its_knots() {
+    let mut game = Game::with(drawing_plugins);
+    let path = game.spawn((straight(100.0), ShowPathGizmo::default().with_size(1.0)));
+    let is_marked =
+        |game: &mut Game| strips(game).iter().any(|it| it.distance(vec3(30., 1.8, 0.)) < 0.01);
+    assert!(!is_marked(&mut game));
+    let other = game.spawn(straight(1.0));
+    game.spawn(Junction::new([(path, PathPlace::Distance(30.0)), (other, PathPlace::Knot(0))]));
+    assert!(is_marked(&mut game));
 }

@@ -20,7 +20,7 @@ impl Game {
             .unwrap()
     }
 
-    fn area(&self, entity: Entity) -> f32 {
+    pub(crate) fn area(&self, entity: Entity) -> f32 {
         self.mesh(entity).triangles().unwrap().map(|triangle| triangle.area()).sum()
     }
 }

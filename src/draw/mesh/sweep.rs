@@ -12,6 +12,7 @@ use super::{
     section::{Outline, Section},
 };
 use crate::{
+    draw::sight::Sight,
     parallel,
     path::{BezierPath, is_in_range},
     space::{self, Spaces},
@@ -47,13 +48,22 @@ struct Strand {
     topology: Topology,
 }
 
-type Paths<'w, 's> =
-    Query<'w, 's, (Ref<'static, BezierPath>, &'static Transform, Option<&'static ChildOf>)>;
+type Paths<'w, 's> = Query<
+    'w,
+    's,
+    (
+        Ref<'static, BezierPath>,
+        &'static Transform,
+        Option<&'static ChildOf>,
+        Option<&'static Visibility>,
+    ),
+>;
 
 pub(super) fn sweep_paths(
     mut meshes: Query<(Entity, Ref<PathMesh>, Option<&DrawnPaths>, &mut Sweep, &mut Buffers)>,
     paths: Paths,
     spaces: Spaces,
+    sight: Sight,
 ) {
     parallel::for_each(&mut meshes, 16, |(entity, settings, members, mut sweep, mut buffers)| {
         let sweep = sweep.bypass_change_detection();
@@ -75,7 +85,7 @@ pub(super) fn sweep_paths(
         let steps = settings.steps.clamp(1, MAX_DETAIL);
         let members =
             core::iter::once(entity).chain(members.into_iter().flat_map(DrawnPaths::iter));
-        let change = sweep.take_stock(entity, members, steps, restyled, &paths, &spaces);
+        let change = sweep.take_stock(entity, members, steps, restyled, &paths, (&spaces, &sight));
         if change == Change::Nothing {
             return;
         }
@@ -122,19 +132,22 @@ impl Sweep {
         steps: u32,
         restyled: bool,
         paths: &Paths,
-        spaces: &Spaces,
+        (spaces, sight): (&Spaces, &Sight),
     ) -> Change {
         let mut change = if restyled { Change::Topology } else { Change::Nothing };
         let mut from_world = None;
         let mut count = 0;
         for entity in members {
-            let Ok((path, transform, parent)) = paths.get(entity) else {
+            let Ok((path, transform, parent, visibility)) = paths.get(entity) else {
                 continue;
             };
             let to_mesh = if entity == mesh {
                 Some(Affine3A::IDENTITY)
             } else if parent.is_some_and(|parent| parent.0 == mesh) {
                 space::usable(transform.compute_affine())
+                    .filter(|_| visibility != Some(&Visibility::Hidden))
+            } else if !sight.is_shown(entity) {
+                None
             } else {
                 let from_world =
                     from_world.get_or_insert_with(|| spaces.to_world(mesh).and_then(space::invert));
