@@ -35,6 +35,7 @@ impl Plugin for PathEditorPlugin {
             .register_type::<PathEditor>()
             .register_type::<EditablePath>()
             .register_type::<PathEditorCamera>()
+            .register_type::<PathEdit>()
             .add_message::<PathEdit>()
             .add_systems(
                 PostUpdate,

@@ -68,6 +68,14 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<WorldVelocity>()
         .register_type::<ReportKnots>()
         .register_type::<PathMarkers>()
-        .register_type::<OnPathEdit>();
+        .register_type::<OnPathEdit>()
+        .register_type::<PathFinished>()
+        .register_type::<PathLapped>()
+        .register_type::<PathBounced>()
+        .register_type::<PathSwitched>()
+        .register_type::<KnotPassed>()
+        .register_type::<MarkerPassed>()
+        .register_type::<DestinationReached>()
+        .register_type::<DestinationUnreachable>();
     motion::plugin(app);
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// Asks the editor to change the spline of an entity that has an [`EditablePath`](super::EditablePath).
 #[derive(Message, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Message, Clone, Debug, PartialEq)]
 pub struct PathEdit {
     /// The path entity. It becomes the selected one.
     pub entity: Entity,

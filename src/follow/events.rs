@@ -17,6 +17,7 @@ pub struct ReportKnots;
 
 /// A follower has stopped at its last end.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Event, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PathFinished {
     /// The follower.
@@ -31,6 +32,7 @@ pub struct PathFinished {
 
 /// A looping follower has reached the end, and will start again from the other.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Event, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PathLapped {
     /// The follower.
@@ -49,6 +51,7 @@ pub struct PathLapped {
 
 /// A ping-pong follower has reached an end, and will turn round.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Event, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PathBounced {
     /// The follower.
@@ -65,6 +68,7 @@ pub struct PathBounced {
 
 /// A follower has continued onto its [`NextPath`](super::NextPath), or turned off at a junction.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Event, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PathSwitched {
     /// The follower.
@@ -79,6 +83,7 @@ pub struct PathSwitched {
 
 /// A follower with [`ReportKnots`] has reached a knot. The one that it starts on does not count.
 #[derive(EntityEvent, Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Event, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct KnotPassed {
     /// The follower.
@@ -98,6 +103,7 @@ pub struct KnotPassed {
 /// A marker that an edit carries past the follower counts too. The direction is then the one in
 /// which the follower moved relative to the marker. The same goes for [`KnotPassed`].
 #[derive(EntityEvent, Clone, Debug, PartialEq, Reflect)]
+#[reflect(Event, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MarkerPassed {
     /// The follower.
