@@ -30,7 +30,7 @@ mod trails;
 use bevy::prelude::*;
 
 pub use crate::{
-    path::{PathMarkers, PathPlace, TravelDirection},
+    path::{Orientation, PathMarkers, PathPlace, TravelDirection},
     route::NextPath,
     timestep::FixedTimestep,
 };
@@ -43,7 +43,7 @@ pub use events::{
 pub use follower::{Followers, Follows, PathFollower};
 pub use on_edit::OnPathEdit;
 pub use playback::Playback;
-pub use pose::{KeepZ, LaneOffset, Orientation, WorldVelocity};
+pub use pose::{KeepZ, LaneOffset, WorldVelocity};
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
 pub use tracking::{Tracking, TrackingTemplate};
 pub use trails::{Trails, TrailsTemplate};

@@ -8,6 +8,7 @@ mod direction;
 mod edit;
 mod frames;
 mod lazy;
+mod orientation;
 mod place;
 mod sample;
 mod table;
@@ -31,6 +32,8 @@ use frames::Frames;
 pub use frames::PathFrame;
 pub(crate) use frames::upright;
 use lazy::Lazy;
+pub use orientation::Orientation;
+pub(crate) use orientation::Up;
 pub use place::{PathMarkers, PathPlace};
 pub(crate) use table::{BlockView, Found, Table};
 

@@ -8,7 +8,8 @@ use super::{
     track::{Paths, TrackedPath},
 };
 use crate::{
-    follow::{LaneOffset, Orientation, TravelDirection, pose::Up},
+    follow::{LaneOffset, Orientation, TravelDirection},
+    path::Up,
     route::{Extent, Transfer},
     space,
 };

@@ -6,8 +6,9 @@ use bevy::prelude::*;
 
 use super::pose::{Spot, tangent, up_at};
 use crate::{
-    follow::{LaneOffset, pose::Up},
+    follow::LaneOffset,
     path::Location,
+    path::Up,
     wide::{Wide3, each, lanes},
 };
 

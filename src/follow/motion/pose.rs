@@ -6,8 +6,8 @@ use bevy::{math::Affine3A, prelude::*};
 
 use super::{Alignment, lane, track::TrackedPath};
 use crate::{
-    follow::{LaneOffset, Orientation, PathFollower, TravelDirection, WorldVelocity, pose::Up},
-    path::{BezierPath, Found, Location},
+    follow::{LaneOffset, Orientation, PathFollower, TravelDirection, WorldVelocity},
+    path::{BezierPath, Found, Location, Up},
     space,
     wide::{Wide3, by_lane, each, lanes},
 };
