@@ -5,7 +5,7 @@
 //!
 //! | To control | Add |
 //! | --- | --- |
-//! | Speed | [`Acceleration`], [`SpeedProfile`], [`CornerLimit`], [`TravelTime`] |
+//! | Speed | [`Acceleration`], [`SpeedProfile`], [`CornerLimit`], [`TravelTime`], [`PathProgress`] |
 //! | Ends | [`Playback`], [`NextPath`] |
 //! | Its way | [`Destination`], [`Steering`], and [junctions](crate::route) |
 //! | Keeping up with another entity | [`Trails`], [`Tracking`] |
@@ -23,6 +23,7 @@ mod motion;
 mod on_edit;
 mod playback;
 mod pose;
+mod progress;
 mod speed;
 mod tracking;
 mod trails;
@@ -44,6 +45,7 @@ pub use follower::{Followers, Follows, PathFollower};
 pub use on_edit::OnPathEdit;
 pub use playback::Playback;
 pub use pose::{KeepZ, LaneOffset, WorldVelocity};
+pub use progress::PathProgress;
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
 pub use tracking::{Tracking, TrackingTemplate};
 pub use trails::{Trails, TrailsTemplate};
@@ -62,6 +64,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<Steering>()
         .register_type::<Tracking>()
         .register_type::<Trails>()
+        .register_type::<PathProgress>()
         .register_type::<Orientation>()
         .register_type::<LaneOffset>()
         .register_type::<KeepZ>()

@@ -32,8 +32,8 @@ use frames::Frames;
 pub use frames::PathFrame;
 pub(crate) use frames::upright;
 use lazy::Lazy;
-pub use orientation::Orientation;
 pub(crate) use orientation::Up;
+pub use orientation::{Orientation, RotationCurve};
 pub use place::{PathMarkers, PathPlace};
 pub(crate) use table::{BlockView, Found, Table};
 

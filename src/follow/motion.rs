@@ -3,7 +3,7 @@
 //! One frame goes like this:
 //!
 //! 1. [`track`] notes where each followed path is in the world, and takes a new [`layout`] of it if
-//!    it or its markers have been edited.
+//!    it or its markers have been edited. [`cue`] then sets the speeds of followers that are animated.
 //! 2. [`coast`] moves the followers to which nothing happens in this frame, which is nearly all of
 //!    them. Each has a [`ClearStretch`], inside which a step is an addition and a lookup.
 //! 3. Each of the rest takes a full [`step`], which also works out their next clear stretch:
@@ -28,6 +28,7 @@ mod bounds;
 mod catch_up;
 mod coast;
 mod crossings;
+mod cue;
 mod ends;
 mod exits;
 mod itinerary;
@@ -58,7 +59,8 @@ use bevy::{
 };
 
 use super::{
-    FixedTimestep, Followers, Follows, PathFollower, Tracking, Trails, TravelTime, WorldVelocity,
+    FixedTimestep, Followers, Follows, PathFollower, PathProgress, Tracking, Trails, TravelTime,
+    WorldVelocity,
     follower::{Stage, TimeShare},
 };
 use crate::{
@@ -130,6 +132,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_observer(halt)
         .add_observer(track_next_path)
         .add_observer(aim::stop_tracking)
+        .add_observer(cue::stop)
         .add_observer(split_followers)
         .add_observer(split_markers);
 }
@@ -146,6 +149,7 @@ fn one_frame<Clock: ArchetypeFilter + 'static>() -> ScheduleConfigs<ScheduleSyst
         (take_over_saved_phases, count_frame, update_network, track_network).chain(),
         (train::release_orphans, train::couple).chain().run_if(has_trains),
         (start_tracking, update_tracks).chain(),
+        cue::set_speeds::<Clock>.run_if(any_with_component::<PathProgress>),
         move_followers::<(Clock, Without<Tracking>, Without<Trails>)>,
         place_between_ticks.run_if(move || is_frame),
         report_events,

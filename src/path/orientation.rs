@@ -2,6 +2,8 @@
 
 use bevy::prelude::*;
 
+use super::BezierPath;
+
 /// Turns a follower to face the way that it is going. Without this, its rotation is left alone.
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
@@ -81,5 +83,66 @@ impl Orientation {
 impl Default for Orientation {
     fn default() -> Self {
         Self::frames()
+    }
+}
+
+impl BezierPath {
+    /// The rotation of something with this orientation that goes forward at `distance`. Here, the
+    /// orientation's up is in the path's own space.
+    pub fn rotation_at(&self, distance: f32, orientation: Orientation) -> Quat {
+        self.steering_at(distance, orientation.up) * orientation.model
+    }
+
+    /// [`Self::rotation_at`] as a Bevy curve, over the same distances as the path's own curve of
+    /// positions. Together they can be the tracks of an `AnimationClip`.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_bezier_path::prelude::*;
+    /// let path = Spline::new([Vec3::ZERO, Vec3::X * 10.0]).to_path()?;
+    /// let two_seconds = path.rotation_curve(Orientation::frames()).reparametrize_linear(Interval::new(0.0, 2.0)?)?;
+    /// assert!((two_seconds.sample_clamped(1.0) * Vec3::NEG_Z).abs_diff_eq(Vec3::X, 1e-6));
+    /// # Ok::<(), BevyError>(())
+    /// ```
+    pub fn rotation_curve(&self, orientation: Orientation) -> RotationCurve {
+        RotationCurve { path: self.clone(), orientation }
+    }
+
+    /// The rotation, before the model's own.
+    pub(crate) fn steering_at(&self, distance: f32, up: Up) -> Quat {
+        let location = self.location_at(distance);
+        let frame = || self.frame_at_location(location);
+        let forward = || self.segments[location.segment].tangent(location.t);
+        let looking =
+            |forward: Vec3, up: Dir3| Transform::IDENTITY.looking_to(forward, up).rotation;
+        match up {
+            Up::Frame => frame().rotation(),
+            Up::OutOfScreen => Quat::from_rotation_z(forward().truncate().to_angle()),
+            // Going straight up or down, nothing is level; the frame at least does not spin.
+            Up::Fixed(up) if forward().cross(*up).length_squared() < 1e-8 => frame().rotation(),
+            Up::Level(up) if forward().cross(*up).length_squared() < 1e-8 => {
+                looking(up.cross(*frame().right()), up)
+            }
+            Up::Fixed(up) => looking(*forward(), up),
+            Up::Level(up) => looking(forward().reject_from_normalized(*up), up),
+        }
+    }
+}
+
+/// The rotations along a path, by distance. See [`BezierPath::rotation_curve`].
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[reflect(Clone, Debug, PartialEq)]
+pub struct RotationCurve {
+    path: BezierPath,
+    orientation: Orientation,
+}
+
+impl Curve<Quat> for RotationCurve {
+    fn domain(&self) -> Interval {
+        self.path.domain()
+    }
+
+    fn sample_unchecked(&self, distance: f32) -> Quat {
+        self.path.rotation_at(distance, self.orientation)
     }
 }

@@ -1,4 +1,5 @@
 //! What Bevy's users expect of any component.
 
+mod clips;
 mod scenes;
 mod visibility;
