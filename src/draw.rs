@@ -17,10 +17,10 @@ mod sight;
 
 use bevy::prelude::*;
 
+#[cfg(feature = "editor")]
+pub(crate) use gizmos::draw_curve;
 #[cfg(feature = "gizmos")]
 pub use gizmos::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
-#[cfg(feature = "editor")]
-pub(crate) use gizmos::{curve_points, draw_curve};
 #[cfg(feature = "mesh")]
 pub use mesh::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
 #[cfg(feature = "lyon")]

@@ -64,7 +64,7 @@ pub mod prelude {
             SpeedProfile, Steering, Tracking, Trails, TravelDirection, TravelTime, WorldVelocity,
         },
         length::LengthMethod,
-        path::{BezierPath, PathFrame, PathPoint},
+        path::{BezierPath, PathFrame, PathPoint, RayApproach},
         route::{Junction, JunctionSearch, OnRails, PathAccess, Routes},
         segment::Segment,
         spline::{Knot, KnotGrid, KnotMode, Spline, TangentRule},

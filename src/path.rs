@@ -24,7 +24,7 @@ use thiserror::Error;
 use crate::{length::LengthMethod, segment::Segment};
 pub(crate) use bends::{Bend, Bends};
 use closest::BoundsTree;
-pub use closest::PathPoint;
+pub use closest::{PathPoint, RayApproach};
 use corners::Corner;
 pub use direction::TravelDirection;
 pub(crate) use edit::PathKnot;

@@ -2,7 +2,7 @@
 
 use bevy::{ecs::system::SystemParam, math::Affine3A, prelude::*};
 
-use crate::path::{BezierPath, PathPoint, is_in_range};
+use crate::path::{BezierPath, PathPoint, RayApproach, is_in_range};
 
 /// Ends the walk up a hierarchy that has been tied into a cycle.
 pub(crate) const MAX_DEPTH: usize = 1024;
@@ -123,4 +123,29 @@ pub(crate) fn closest_point(
         path.distance_at_parameter(in_world.parameter_at(found.distance))
     };
     Some(PathPoint { distance, position: affine.transform_point3(path.position_at(distance)) })
+}
+
+/// Where a ray in the world passes nearest to a path. Only the distance along the path is in its own units.
+pub(crate) fn closest_to_ray(
+    path: &BezierPath,
+    affine: &Affine3A,
+    ray: Ray3d,
+) -> Option<RayApproach> {
+    // Unlike a point, a ray leaves a flat path's plane, so the scale along z matters too.
+    let metric = affine.matrix3.transpose() * affine.matrix3;
+    let is_similar = metric.abs_diff_eq(Mat3A::IDENTITY * metric.x_axis.x, metric.x_axis.x * 1e-5);
+    let distance = if is_similar {
+        let to_path = invert(*affine)?;
+        let direction = Dir3::new(to_path.transform_vector3(*ray.direction)).ok()?;
+        path.closest_to_ray(Ray3d::new(to_path.transform_point3(ray.origin), direction))
+            .point
+            .distance
+    } else {
+        let in_world = path.transformed(affine)?;
+        path.distance_at_parameter(
+            in_world.parameter_at(in_world.closest_to_ray(ray).point.distance),
+        )
+    };
+    let position = affine.transform_point3(path.position_at(distance));
+    Some(RayApproach::new(PathPoint { distance, position }, ray))
 }

@@ -5,7 +5,7 @@ use core::ops::Range;
 use bevy::{ecs::system::SystemParam, prelude::*};
 
 use crate::{
-    path::{BezierPath, PathFrame, PathPoint},
+    path::{BezierPath, PathFrame, PathPoint, RayApproach},
     space,
 };
 
@@ -58,7 +58,13 @@ impl WorldPaths<'_, '_> {
         space::closest_point(curve, &to_world.affine(), point, None)
     }
 
-    /// The same between two distances. See [`BezierPath::closest_point_within`].
+    /// Where a ray in the world passes nearest to a path. See [`BezierPath::closest_to_ray`].
+    pub fn closest_to_ray(&self, path: Entity, ray: Ray3d) -> Option<RayApproach> {
+        let (curve, to_world) = self.paths.get(path).ok()?;
+        space::closest_to_ray(curve, &to_world.affine(), ray)
+    }
+
+    /// The nearest point between two distances. See [`BezierPath::closest_point_within`].
     pub fn closest_point_within(
         &self,
         path: Entity,

@@ -205,21 +205,16 @@ impl ShowPathGizmo {
     }
 }
 
-/// Points along a path in its own space, close enough together to draw it by, each with its raw parameter.
-pub(crate) fn curve_points(path: &BezierPath) -> impl Iterator<Item = (f32, Vec3)> {
-    let steps = (STEPS_PER_PATH / path.segments().len()).clamp(2, STEPS_PER_SEGMENT);
-    (0..=path.segments().len() * steps)
-        .map(move |step| step as f32 / steps as f32)
-        .map(|at| (at, path.position_at_parameter(at)))
-}
-
 pub(crate) fn draw_curve(
     gizmos: &mut Gizmos<impl GizmoConfigGroup>,
     path: &BezierPath,
     to_world: &Affine3A,
     color: Color,
 ) {
-    gizmos.linestrip(curve_points(path).map(|(_, point)| to_world.transform_point3(point)), color);
+    let steps = (STEPS_PER_PATH / path.segments().len()).clamp(2, STEPS_PER_SEGMENT);
+    let points = (0..=path.segments().len() * steps)
+        .map(|step| path.position_at_parameter(step as f32 / steps as f32));
+    gizmos.linestrip(points.map(|point| to_world.transform_point3(point)), color);
 }
 
 /// Draws in a path's own space.

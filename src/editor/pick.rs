@@ -12,9 +12,9 @@ use super::{
     EditablePath, Grip, PathEditor, PathEditorCamera, interface::Interface, knots::Handles,
 };
 use crate::{
-    draw::{Sight, curve_points},
-    path::BezierPath,
-    space::Spaces,
+    draw::Sight,
+    path::{BezierPath, PathPoint},
+    space::{self, Spaces},
     spline::Spline,
 };
 
@@ -167,28 +167,12 @@ impl Stage<'_, '_> {
 
 impl<'a> Editable<'a> {
     pub(super) fn nearest_to_cursor(&self, view: &View) -> Option<CurveHit> {
-        let (cursor, path) = (view.cursor?, self.path?);
-        let (mut nearest, mut found, mut last) = (f32::INFINITY, None, None);
-        for (parameter, point) in curve_points(path) {
-            let here = view
-                .project(self.to_world.transform_point3(point))
-                .map(|on_screen| (parameter, on_screen));
-            if let (Some((from, a)), Some((to, b))) = (core::mem::replace(&mut last, here), here) {
-                let share =
-                    ((cursor - a).dot(b - a) / a.distance_squared(b).max(1e-6)).clamp(0.0, 1.0);
-                let gap = a.lerp(b, share).distance(cursor);
-                if gap < nearest {
-                    (nearest, found) = (gap, Some(from.lerp(to, share)));
-                }
-            }
-        }
-        let in_world = self.to_world.transform_point3(path.position_at_parameter(found?));
-        Some(CurveHit {
-            entity: self.entity,
-            distance: path.distance_at_parameter(found?),
-            in_world,
-            gap: nearest,
-        })
+        let cursor = view.cursor?;
+        let ray = view.camera.viewport_to_world(view.transform, cursor).ok()?;
+        let PathPoint { distance, position } =
+            space::closest_to_ray(self.path?, &self.to_world, ray)?.point;
+        let gap = view.project(position)?.distance(cursor);
+        Some(CurveHit { entity: self.entity, distance, in_world: position, gap })
     }
 
     /// Every knot and marker, and the handles of the selected knot.

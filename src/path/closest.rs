@@ -1,4 +1,4 @@
-//! The point of a path nearest to another point.
+//! The point of a path nearest to another point, or to a ray.
 
 use core::ops::Range;
 
@@ -25,7 +25,54 @@ pub struct PathPoint {
     pub position: Vec3,
 }
 
+/// Where a ray passes nearest to a path.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+#[reflect(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RayApproach {
+    /// The point of the path.
+    pub point: PathPoint,
+    /// How far along the ray it is.
+    pub depth: f32,
+    /// How far it is from the ray.
+    pub gap: f32,
+}
+
+impl RayApproach {
+    pub(crate) fn new(point: PathPoint, ray: Ray3d) -> Self {
+        let (offset, direction) =
+            (point.position.as_dvec3() - ray.origin.as_dvec3(), ray.direction.as_dvec3());
+        let depth = offset.dot(direction.normalize()).max(0.0);
+        Self {
+            point,
+            depth: depth as f32,
+            gap: offset.distance(direction.normalize() * depth) as f32,
+        }
+    }
+}
+
 impl BezierPath {
+    /// The point of the path that a ray, in the path's own space, passes nearest. If the ray's origin
+    /// is not finite, that is the start.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_bezier_path::prelude::*;
+    /// let path = Spline::new([vec2(0., 0.), vec2(10., 0.)]).to_path()?;
+    /// let nearest = path.closest_to_ray(Ray3d::new(vec3(3., 0.5, 20.), Dir3::NEG_Z));
+    /// assert!((nearest.point.distance - 3.0).abs() < 1e-4);
+    /// assert_eq!((nearest.depth, nearest.gap), (20.0, 0.5));
+    /// # Ok::<(), BevyError>(())
+    /// ```
+    pub fn closest_to_ray(&self, ray: Ray3d) -> RayApproach {
+        let end = Location { segment: self.segments.len() - 1, t: 1.0 };
+        let direction = ray.direction.as_dvec3().normalize();
+        RayApproach::new(
+            self.closest_among(ray.origin, Some(direction), [Location::default()..end]),
+            ray,
+        )
+    }
+
     /// The point of the whole path that is nearest to `point`, which is in the path's own space.
     /// A `point` that is not finite gives the start.
     ///
@@ -41,7 +88,7 @@ impl BezierPath {
     /// ```
     pub fn closest_point(&self, point: Vec3) -> PathPoint {
         let end = Location { segment: self.segments.len() - 1, t: 1.0 };
-        self.closest_among(point, [Location::default()..end])
+        self.closest_among(point, None, [Location::default()..end])
     }
 
     /// The nearest point between two distances, given in either order. Use it to track progress on
@@ -54,19 +101,21 @@ impl BezierPath {
         }
         let (from, to) = (self.location_at(low), self.location_at(high));
         if self.confine(low) <= self.confine(high) {
-            self.closest_among(point, [from..to])
+            self.closest_among(point, None, [from..to])
         } else {
             self.closest_among(
                 point,
+                None,
                 [from..self.location_at(self.length()), Location::default()..to],
             )
         }
     }
 
-    /// Both ends of each stretch count as part of it.
+    /// Both ends of each stretch count as part of it. With a `direction`, the point is a ray's origin.
     fn closest_among<const N: usize>(
         &self,
         point: Vec3,
+        direction: Option<DVec3>,
         stretches: [Range<Location>; N],
     ) -> PathPoint {
         let tree = self.bounds_tree.get(|tree| tree.rebuild(&self.segments));
@@ -74,6 +123,7 @@ impl BezierPath {
             tree,
             segments: &self.segments,
             point: point.clamp(Vec3::splat(-MAX_COORDINATE), Vec3::splat(MAX_COORDINATE)),
+            direction,
             best: stretches[0].start,
             best_squared: f64::INFINITY,
         };
@@ -130,6 +180,8 @@ struct Search<'a> {
     tree: &'a BoundsTree,
     segments: &'a [Segment],
     point: Vec3,
+    /// If the search is from a ray, that of the ray.
+    direction: Option<DVec3>,
     best: Location,
     best_squared: f64,
 }
@@ -156,27 +208,50 @@ impl Search<'_> {
         }
     }
 
+    /// No more than the squared distance to anything under the node.
     fn squared_distance_to(&self, node: usize) -> f64 {
-        self.tree.0[node]
-            .closest_point(self.point)
-            .as_dvec3()
-            .distance_squared(self.point.as_dvec3())
+        let (bounds, point) = (self.tree.0[node], self.point.as_dvec3());
+        if self.direction.is_none() {
+            return bounds.closest_point(self.point).as_dvec3().distance_squared(point);
+        }
+        let [min, max] = [bounds.min, bounds.max].map(Vec3A::as_dvec3);
+        let to_middle = self.squared_gap(min.midpoint(max) - point).sqrt();
+        (to_middle - min.distance(max) / 2.0).max(0.0).powi(2)
     }
 
-    /// The nearest point is an end, or a root of the quintic (position − point) · velocity.
+    /// The squared distance to something at this offset from the point.
+    #[inline]
+    fn squared_gap(&self, offset: DVec3) -> f64 {
+        self.direction
+            .map_or(offset, |along| offset - along * offset.dot(along).max(0.0))
+            .length_squared()
+    }
+
+    /// The nearest point is an end, or a root of the quintic (position − point) · velocity. For a ray
+    /// it may also be a root of the same quintic as seen along the ray.
     fn try_segment(&mut self, segment: usize, from: f64, to: f64) {
         let velocity = self.segments[segment].hodograph();
         let start = self.segments[segment].start().as_dvec3() - self.point.as_dvec3();
         let offset: [DVec3; 4] = [start, velocity.c, velocity.b / 2.0, velocity.a / 3.0];
-        let mut quintic = [0.0; 6];
-        for (i, position_term) in offset.iter().enumerate() {
-            for (j, velocity_term) in [velocity.c, velocity.b, velocity.a].iter().enumerate() {
-                quintic[i + j] += position_term.dot(*velocity_term);
+        let roots = |offset: [DVec3; 4]| {
+            let mut quintic = [0.0; 6];
+            for (i, position_term) in offset.iter().enumerate() {
+                for (j, velocity_term) in [velocity.c, velocity.b, velocity.a].iter().enumerate() {
+                    quintic[i + j] += position_term.dot(*velocity_term);
+                }
             }
-        }
-        let roots = Poly::new(quintic).roots_between(from, to, 1e-10);
-        for t in [from].into_iter().chain(roots).chain([to]) {
-            let squared = (start + velocity.displacement(0.0, t)).length_squared();
+            Poly::new(quintic).roots_between(from, to, 1e-10)
+        };
+        let seen_along = self
+            .direction
+            .map(|along| roots(offset.map(|term| term.reject_from_normalized(along))));
+        for t in [from]
+            .into_iter()
+            .chain(roots(offset))
+            .chain(seen_along.into_iter().flatten())
+            .chain([to])
+        {
+            let squared = self.squared_gap(start + velocity.displacement(0.0, t));
             if squared < self.best_squared {
                 self.best_squared = squared;
                 self.best = Location { segment, t: t as f32 };

@@ -74,3 +74,40 @@ fn bad_input_gives_a_point_on_the_path() {
         1e-4,
     );
 }
+
+#[test]
+fn no_sample_is_nearer_to_a_ray_than_the_point_found() {
+    let mut rng = fastrand::Rng::with_seed(15);
+    for _ in 0..60 {
+        let spline = random_spline(&mut rng);
+        let path = spline.to_path().unwrap();
+        let ray = Ray3d::new(
+            random_point(&mut rng, 1.0),
+            Dir3::new(random_point(&mut rng, 1.0)).unwrap(),
+        );
+        let scale = if rng.bool() { Vec3::splat(0.5) } else { vec3(2.0, 0.5, 1.0) };
+        let place = Transform::from_xyz(5., 0., 9.)
+            .with_rotation(Quat::from_rotation_x(1.0))
+            .with_scale(scale);
+        let mut world = World::new();
+        let entity = world.spawn((path.clone(), GlobalTransform::from(place))).id();
+        let in_world = world.run_system_cached_with(
+            |In((entity, ray)): In<(Entity, Ray3d)>, paths: WorldPaths| {
+                paths.closest_to_ray(entity, ray)
+            },
+            (entity, ray),
+        );
+        for (found, place) in
+            [(path.closest_to_ray(ray), Transform::IDENTITY), (in_world.unwrap().unwrap(), place)]
+        {
+            let gap = |point: Vec3| {
+                point.distance(ray.get_point((point - ray.origin).dot(*ray.direction).max(0.0)))
+            };
+            let least =
+                path.samples(3000).map(|it| gap(place * it.position)).fold(f32::MAX, f32::min);
+            assert!(found.gap <= least + 2e-3, "{found:?} against {least}");
+            assert_near(found.gap, gap(place * path.position_at(found.point.distance)), 5e-3);
+            assert_near(found.gap, found.point.position.distance(ray.get_point(found.depth)), 1e-3);
+        }
+    }
+}
