@@ -24,6 +24,8 @@ pub(super) struct Saver<'w> {
 
 #[derive(Debug, Error)]
 enum Refusal {
+    #[error("not saved: the web has no file system; use Spline::to_ron to get the text")]
+    NoFileSystem,
     #[error("not saved: its file has not loaded, and the spline is still that of another")]
     NotLoaded,
     #[error(
@@ -49,6 +51,9 @@ impl Saver<'_> {
     }
 
     fn try_to_save(&mut self, path: &mut EditedItem) -> Result<String, Refusal> {
+        if cfg!(all(target_family = "wasm", target_os = "unknown")) {
+            return Err(Refusal::NoFileSystem);
+        }
         if path.editable.document.is_waiting() {
             return Err(Refusal::NotLoaded);
         }
