@@ -25,7 +25,7 @@ pub use gizmos::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
 pub use mesh::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
 #[cfg(feature = "lyon")]
 pub use shape::{PathFill, PathStroke, StrokeQuality};
-#[cfg(feature = "editor")]
+#[cfg(any(feature = "editor", feature = "picking"))]
 pub(crate) use sight::Sight;
 
 pub(crate) fn plugin(app: &mut App) {

@@ -13,6 +13,8 @@ pub mod segment;
 pub mod spline;
 
 mod parallel;
+#[cfg(feature = "picking")]
+mod picking;
 mod ride;
 mod space;
 mod sync;
@@ -24,11 +26,16 @@ mod world_paths;
 
 use bevy::prelude::*;
 
+#[cfg(feature = "picking")]
+pub use picking::PickablePath;
 pub use systems::BezierPathSystems;
 pub use world_paths::WorldPaths;
 
 /// The plugin and the types that a game uses: `use bevy_bezier_path::prelude::*;`.
 pub mod prelude {
+    #[cfg(feature = "picking")]
+    #[doc(no_inline)]
+    pub use crate::PickablePath;
     #[cfg(feature = "gltf")]
     #[doc(no_inline)]
     pub use crate::asset::ImportCurves;
@@ -88,6 +95,8 @@ impl Plugin for BezierPathPlugin {
             animate::plugin,
             asset::plugin,
             draw::plugin,
+            #[cfg(feature = "picking")]
+            picking::plugin,
         ] {
             plugin(app);
         }

@@ -1,5 +1,6 @@
 //! What Bevy's users expect of any component.
 
 mod clips;
+mod picking;
 mod scenes;
 mod visibility;
