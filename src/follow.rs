@@ -12,7 +12,7 @@
 //! | Pose | [`Orientation`], [`LaneOffset`], [`KeepZ`] |
 //! | Events | [`ReportKnots`], and [`PathMarkers`] on the path |
 //! | Edits of the path | [`OnPathEdit`] |
-//! | Physics | [`FixedTimestep`], [`WorldVelocity`] |
+//! | Physics | [`FixedTimestep`], [`WantedPose`], [`WorldVelocity`] |
 
 // These files hold the components and events that a game uses. The machinery is all in `motion`,
 // which starts with the story of one frame.
@@ -27,6 +27,7 @@ mod progress;
 mod speed;
 mod tracking;
 mod trails;
+mod wanted;
 
 use bevy::prelude::*;
 
@@ -49,6 +50,7 @@ pub use progress::PathProgress;
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
 pub use tracking::{Tracking, TrackingTemplate};
 pub use trails::{Trails, TrailsTemplate};
+pub use wanted::WantedPose;
 
 pub(crate) fn plugin(app: &mut App) {
     app.register_type::<Follows>()
@@ -64,6 +66,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<Steering>()
         .register_type::<Tracking>()
         .register_type::<Trails>()
+        .register_type::<WantedPose>()
         .register_type::<PathProgress>()
         .register_type::<Orientation>()
         .register_type::<LaneOffset>()

@@ -149,3 +149,13 @@ pub(crate) fn closest_to_ray(
     let position = affine.transform_point3(path.position_at(distance));
     Some(RayApproach::new(PathPoint { distance, position }, ray))
 }
+
+/// The shorter turn from one rotation to another, as a scaled axis. An arc tangent keeps small
+/// angles, which the arc cosine of `Quat::to_scaled_axis` would lose.
+pub(crate) fn turn_between(from: Quat, to: Quat) -> Vec3 {
+    if from == to {
+        return Vec3::ZERO;
+    }
+    let turn = to * from.conjugate();
+    turn.xyz().normalize_or_zero() * (2.0 * ops::atan(turn.xyz().length() / turn.w))
+}

@@ -54,6 +54,13 @@ pub(crate) enum SettleSystems {
     Pin,
 }
 
+/// The last parts of [`BezierPathSystems::Settle`], which run once.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Settled {
+    Poses,
+    Bodies,
+}
+
 /// Set by a system in [`Settle`] that has moved something.
 #[derive(Resource, Default)]
 pub(crate) struct Unsettled(pub(crate) bool);
@@ -75,6 +82,10 @@ pub(crate) fn plugin(app: &mut App) {
                 .after(AnimationSystems)
                 .before(TransformSystems::Propagate)
                 .before(AssetEventSystems),
+        )
+        .configure_sets(
+            PostUpdate,
+            (Settled::Poses, Settled::Bodies).chain().after(settle).in_set(Set::Settle),
         )
         .add_systems(
             PostUpdate,

@@ -4,8 +4,8 @@ use bevy::prelude::*;
 
 /// Moves a follower, or a rope, hair or cloth, by the fixed timestep.
 ///
-/// A follower moves in [`FixedPreUpdate`], as a physics platform needs. Between ticks, a `Transform`
-/// that the game has written, to interpolate it, is left alone.
+/// A follower moves in [`FixedPreUpdate`]. Between ticks, a `Transform` that the game has written, to
+/// interpolate it, is left alone. A physics platform also needs a [`WantedPose`](crate::follow::WantedPose).
 ///
 /// A body moves in [`FixedLast`]. Add this to one that hangs from something that moves in ticks.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]

@@ -18,6 +18,7 @@
 //! 5. Each [`train`] catches up with its head, and [`aim`] sets the speeds of followers that track an
 //!    entity, which then move.
 //! 6. If ropes or other followers then move a path, [`place_followers`] puts its followers back on it.
+//! 7. A follower that leaves its `Transform` to a physics engine publishes its [`wish`].
 //!
 //! `PathFollower` owns the progress. Everything here is derived from it and from the path.
 
@@ -47,6 +48,7 @@ mod timed;
 mod track;
 mod train;
 mod travel;
+mod wish;
 
 use core::any::TypeId;
 
@@ -60,20 +62,20 @@ use bevy::{
 
 use super::{
     FixedTimestep, Followers, Follows, PathFollower, PathProgress, Tracking, Trails, TravelTime,
-    WorldVelocity,
+    WantedPose, WorldVelocity,
     follower::{Stage, TimeShare},
 };
 use crate::{
     parallel,
     ride::Ride,
     route::{Junction, NextPath, update_network},
-    systems::{BezierPathSystems, Settle, SettleSystems, Unsettled, run_in_place},
+    systems::{BezierPathSystems, Settle, SettleSystems, Settled, Unsettled, run_in_place},
     timestep::{OnFrames, OnTicks},
 };
 pub(super) use aim::Aim;
 pub(super) use alignment::Alignment;
 pub(super) use itinerary::Itinerary;
-use query::FollowerQuery;
+use query::{FollowerQuery, FollowerQueryItem};
 use report::{Reports, report_events, report_stranded};
 use rides::{note_rides, split_followers, split_markers};
 pub(super) use step::LastStep;
@@ -85,13 +87,15 @@ use track::{
     update_tracks,
 };
 pub(super) use train::Coupling;
+pub(super) use wish::Wish;
 
 /// With more followers than this to step, the work is shared between threads.
 const SERIAL_LIMIT: usize = 512;
 
 pub(super) fn plugin(app: &mut App) {
     stretch::plugin(app);
-    let tick = run_in_place(app, "Follow on ticks", (one_frame::<OnTicks>(), note_rides).chain());
+    let tick = (one_frame::<OnTicks>(), note_rides, wish::publish::<OnTicks>);
+    let tick = run_in_place(app, "Follow on ticks", tick.chain());
     let frame = (one_frame::<OnFrames>(), note_rides, report_stranded);
     let frame = run_in_place(app, "Follow on frames", frame.chain());
     app.register_type::<ends::Overrun>()
@@ -129,6 +133,13 @@ pub(super) fn plugin(app: &mut App) {
                 .chain()
                 .in_set(SettleSystems::Follow),
         )
+        .add_systems(
+            PostUpdate,
+            wish::publish::<OnFrames>
+                .run_if(any_with_component::<WantedPose>)
+                .in_set(Settled::Poses),
+        )
+        .add_observer(wish::forget)
         .add_observer(halt)
         .add_observer(track_next_path)
         .add_observer(aim::stop_tracking)
@@ -163,21 +174,24 @@ fn one_frame<Clock: ArchetypeFilter + 'static>() -> ScheduleConfigs<ScheduleSyst
 
 /// Moves the followers that `Clock` selects by the time that has passed.
 fn move_followers<Clock: ArchetypeFilter + 'static>(
-    mut followers: Query<FollowerQuery, Clock>,
+    mut followers: Query<FollowerQuery, (Clock, Without<WantedPose>)>,
+    mut wishing: Query<FollowerQuery, (Clock, With<WantedPose>)>,
     paths: Paths,
     time: Option<Res<Time>>,
     reports: Res<Reports>,
 ) {
     let seconds = time.map_or(0.0, |time| time.delta_secs_f64());
+    let full_step = |mut follower: FollowerQueryItem| {
+        follower.update(|it| {
+            it.step(&paths, FrameTime::new(seconds), false, &mut reports.0.borrow_local_mut())
+        });
+    };
+    parallel::for_each(&mut wishing, SERIAL_LIMIT, full_step);
     if let Ok(tables) = followers.contiguous_iter_mut() {
         return tables.for_each(|table| coast::move_table(table, &paths, seconds, &reports));
     }
     // Bevy offers no columns if the game disables entities with a sparse component.
-    parallel::for_each(&mut followers, SERIAL_LIMIT, |mut follower| {
-        follower.update(|it| {
-            it.step(&paths, FrameTime::new(seconds), false, &mut reports.0.borrow_local_mut())
-        });
-    });
+    parallel::for_each(&mut followers, SERIAL_LIMIT, full_step);
 }
 
 /// Puts followers back on paths that have moved, without any time passing.

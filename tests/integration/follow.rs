@@ -17,6 +17,7 @@ mod timed;
 mod tracking;
 mod trains;
 mod turns;
+mod wanted;
 
 use bevy::prelude::*;
 use bevy_bezier_path::prelude::*;

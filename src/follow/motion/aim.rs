@@ -2,9 +2,12 @@
 
 use bevy::{ecs::query::ArchetypeFilter, prelude::*};
 
-use super::track::{Paths, TrackedPath};
+use super::{
+    track::{Paths, TrackedPath},
+    wish::Wish,
+};
 use crate::{
-    follow::{Follows, PathFollower, Tracking, TravelDirection},
+    follow::{Follows, PathFollower, Tracking, TravelDirection, WantedPose},
     space::{self, Spaces},
 };
 
@@ -123,6 +126,7 @@ impl Tracking {
 pub(super) fn look_at_targets(
     followers: Query<(Entity, &Tracking, Option<&ChildOf>)>,
     mut transforms: ParamSet<(Spaces, Query<&mut Transform>)>,
+    mut wishes: Query<&mut Wish, With<WantedPose>>,
 ) {
     for (entity, tracking, parent) in &followers {
         let spaces = transforms.p0();
@@ -138,7 +142,12 @@ pub(super) fn look_at_targets(
         {
             let rotation =
                 Transform::IDENTITY.looking_to(forward, from_world.transform_vector3(*up)).rotation;
-            transform.map_unchanged(|transform| &mut transform.rotation).set_if_neq(rotation);
+            match wishes.get_mut(entity) {
+                Ok(mut wish) => {
+                    wish.transform.iter_mut().for_each(|wished| wished.rotation = rotation)
+                }
+                Err(_) => _ = transform.map_unchanged(|it| &mut it.rotation).set_if_neq(rotation),
+            }
         }
     }
 }

@@ -16,11 +16,12 @@ use super::{
     stretch::ClearStretch,
     train::Way,
     travel::Options,
+    wish::Wish,
 };
 use crate::follow::{
     Acceleration, CornerLimit, Destination, FixedTimestep, Follows, KeepZ, LaneOffset, NextPath,
     OnPathEdit, Orientation, PathFollower, Playback, ReportKnots, SpeedProfile, Steering, Trails,
-    TravelTime, WorldVelocity,
+    TravelTime, WantedPose, WorldVelocity,
 };
 use crate::route::OnRails;
 
@@ -40,6 +41,7 @@ pub(super) type Dependencies = (
     Steering,
     OnRails,
     Trails,
+    WantedPose,
 );
 
 #[derive(QueryData)]
@@ -52,6 +54,7 @@ pub(super) struct FollowerQuery {
     pub(super) transform: &'static mut Transform,
     pub(super) world_velocity: Option<&'static mut WorldVelocity>,
     pub(super) destination: Option<&'static mut Destination>,
+    wish: Option<(&'static mut Wish, &'static WantedPose)>,
 }
 
 #[derive(QueryData)]
@@ -135,17 +138,26 @@ impl FollowerQueryItem<'_, '_> {
             turns: it.turns,
             way: it.way,
         };
+        let before = *self.progress;
+        let mut stand_in = self.wish.as_ref().map(|(wish, _)| wish.start(&self.transform, &before));
         let written = work(Follower {
             settings,
             progress: self.progress.bypass_change_detection(),
             stretch: self.stretch.bypass_change_detection(),
             last_step: self.last_step.bypass_change_detection(),
-            transform: self.transform.bypass_change_detection(),
+            transform: stand_in.as_mut().unwrap_or(self.transform.bypass_change_detection()),
             world_velocity: self.world_velocity.as_mut().map(|it| it.bypass_change_detection()),
             destination: self.destination.as_mut().map(|it| it.bypass_change_detection()),
         });
         written.progress.then(|| self.progress.set_changed());
-        written.transform.then(|| self.transform.set_changed());
+        match &mut self.wish {
+            Some((wish, _)) if written.is_placed => {
+                wish.transform = stand_in;
+                wish.is_put |= before.seek.is_some() || before.path != Some(it.follows.0);
+            }
+            Some(_) => {}
+            None => _ = written.transform.then(|| self.transform.set_changed()),
+        }
         if let Some(velocity) = self.world_velocity.as_mut().filter(|_| written.world_velocity) {
             velocity.set_changed();
         }

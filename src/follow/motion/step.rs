@@ -125,6 +125,8 @@ pub(super) struct Written {
     pub(super) progress: bool,
     pub(super) transform: bool,
     pub(super) world_velocity: bool,
+    /// Whether it has been given a pose, new or not.
+    pub(super) is_placed: bool,
     is_planning_due: bool,
 }
 
@@ -384,6 +386,7 @@ pub(super) fn write_pose(
     let transform = pose::place_one(transform, spot, style);
     Written {
         transform,
+        is_placed: true,
         world_velocity: set_if_neq(world_velocity, || spot.world_velocity(follower)),
         ..default()
     }

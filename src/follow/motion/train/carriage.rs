@@ -10,7 +10,7 @@ use super::{
 use crate::{
     follow::{
         Follows, KeepZ, LaneOffset, Orientation, PathFollower, ReportKnots, TravelDirection,
-        WorldVelocity,
+        WantedPose, WorldVelocity,
         follower::Stage,
         motion::{
             Alignment, LastStep,
@@ -19,6 +19,7 @@ use crate::{
             report::{Event, EventKind},
             step::write_pose,
             track::{Paths, TrackedPath},
+            wish::Wish,
         },
     },
     space,
@@ -33,6 +34,7 @@ pub(super) struct Carriage {
     last_step: &'static mut LastStep,
     transform: &'static mut Transform,
     world_velocity: Option<&'static mut WorldVelocity>,
+    wish: Option<(&'static mut Wish, &'static WantedPose)>,
     follows: Option<&'static Follows>,
     parent: Option<&'static ChildOf>,
     orientation: Option<&'static Orientation>,
@@ -98,15 +100,22 @@ impl CarriageItem<'_, '_> {
             Style::of_one(self.orientation, self.lane, Some(&alignment), self.keeps_z, turning);
         let to_parent = pull.paths.to_parent(&path, self.parent.map(ChildOf::parent));
         let mut velocity = self.world_velocity.as_mut().map(|it| it.bypass_change_detection());
+        let mut stand_in =
+            self.wish.as_ref().map(|(wish, _)| wish.start(&self.transform, &follower));
         let written = write_pose(
             &follower,
             &path,
             to_parent,
             style,
-            self.transform.bypass_change_detection(),
+            stand_in.as_mut().unwrap_or(self.transform.bypass_change_detection()),
             &mut velocity,
         );
-        written.transform.then(|| self.transform.set_changed());
+        match &mut self.wish {
+            Some((wish, _)) => {
+                (wish.transform, wish.is_put) = (stand_in, wish.is_put || earlier.is_none())
+            }
+            None => _ = written.transform.then(|| self.transform.set_changed()),
+        }
         if let Some(velocity) = self.world_velocity.as_mut().filter(|_| written.world_velocity) {
             velocity.set_changed();
         }
