@@ -8,6 +8,8 @@ pub mod editor;
 pub mod follow;
 pub mod length;
 pub mod path;
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub mod physics;
 pub mod route;
 pub mod segment;
 pub mod spline;
@@ -96,6 +98,8 @@ impl Plugin for BezierPathPlugin {
             animate::plugin,
             asset::plugin,
             draw::plugin,
+            #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+            physics::plugin,
             #[cfg(feature = "picking")]
             picking::plugin,
         ] {
@@ -106,6 +110,8 @@ impl Plugin for BezierPathPlugin {
     fn finish(&self, app: &mut App) {
         asset::register_asset(app);
         draw::finish(app);
+        #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+        physics::finish(app);
         wake::finish(app);
     }
 }

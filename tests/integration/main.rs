@@ -15,6 +15,7 @@ mod gizmos;
 mod length;
 mod mesh;
 mod path;
+mod physics;
 mod plugin;
 mod shape;
 mod spline;

@@ -1,0 +1,46 @@
+//! Working with the Avian physics engine. Turning on `avian2d` or `avian3d` is all the set-up.
+//!
+//! | With Avian's | There is |
+//! | --- | --- |
+//! | Kinematic `RigidBody` on a follower | A platform that carries and pushes things |
+//!
+//! Avian must run in its default schedule. `docs/physics.md` has the details.
+
+// `engine` is written once, and compiled for each dimension. These two supply what differs.
+#[cfg(feature = "avian3d")]
+mod three;
+#[cfg(feature = "avian2d")]
+mod two;
+
+use bevy::prelude::*;
+
+use crate::animate::BodyDimensions;
+
+/// On a follower that is driven by its velocities. It is saved, so that a loaded follower also gets
+/// rid of what was added for it once it stops being kinematic.
+#[derive(Component, Clone, Reflect)]
+#[reflect(Component, Clone)]
+struct Driven {
+    engine: BodyDimensions,
+    supplied: Vec<Supplied>,
+}
+
+/// A component that the game had not added itself.
+#[derive(Clone, Copy, PartialEq, Reflect)]
+enum Supplied {
+    FixedTimestep,
+    WantedPose,
+    SleepingDisabled,
+}
+
+pub(crate) fn plugin(app: &mut App) {
+    app.register_type::<Driven>();
+}
+
+/// Waits for the other plugins, since Avian's may come later or not at all.
+pub(crate) fn finish(app: &mut App) {
+    #[cfg(feature = "avian2d")]
+    two::engine::finish(app);
+    #[cfg(feature = "avian3d")]
+    three::engine::finish(app);
+}

@@ -1,0 +1,4 @@
+//! Against the real Avian, in 2D and in 3D.
+
+mod three;
+mod two;
