@@ -33,7 +33,11 @@ pub use hair::Hair;
 pub use load::RopeLoad;
 pub use pin::KnotPin;
 pub use pin_ends::{PinEnds, PinEndsTemplate};
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(crate) use rope::PinAlong;
 pub use rope::Rope;
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(crate) use simulation::foreign;
 pub use wave::{Wave, WaveEnvelope};
 pub use wind::{GlobalWind, Wind};
 

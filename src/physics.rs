@@ -3,6 +3,7 @@
 //! | With Avian's | There is |
 //! | --- | --- |
 //! | Kinematic `RigidBody` on a follower | A platform that carries and pushes things |
+//! | `Collider` | Something that ropes, hair and cloth stay out of, by its `CollisionLayers` |
 //!
 //! Avian must run in its default schedule. `docs/physics.md` has the details.
 

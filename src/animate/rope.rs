@@ -60,6 +60,14 @@ pub struct Rope {
     pins: Pins,
 }
 
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+#[derive(Clone, Copy)]
+pub(crate) struct PinAlong {
+    pub(crate) knot: usize,
+    pub(crate) pin: KnotPin,
+    pub(crate) distance: f32,
+}
+
 fn unit_mass() -> f32 {
     1.0
 }
@@ -184,6 +192,16 @@ impl Rope {
     /// The pin that holds a knot.
     pub fn pin_at(&self, knot: usize) -> Option<KnotPin> {
         self.pins.get(knot.min(self.last_knot()))
+    }
+
+    /// Each pin, in order, with its knot and its distance along the rope.
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    pub(crate) fn pins_along(&self) -> impl Iterator<Item = PinAlong> {
+        self.pins.0.iter().map(|&PinnedKnot { knot, pin }| PinAlong {
+            knot,
+            pin,
+            distance: self.link_shares().take(knot).sum::<f64>() as f32 * self.length,
+        })
     }
 
     /// Each link's share of the length.

@@ -3,7 +3,7 @@
 //! One frame goes like this:
 //!
 //! 1. [`colliders`] notes where each collider is and how it has moved, and sorts them for the
-//!    [`broad_phase`].
+//!    [`broad_phase`]. Those of a physics engine come in as [`foreign`] ones.
 //! 2. For each body, [`changes`] applies what the game has changed: a new length, a new pin, a jump.
 //!    That moves knots and gives them no speed. [`movement`] tells a jump from a motion.
 //!    A rope also takes up its [`loads`].
@@ -17,6 +17,7 @@ mod changes;
 mod clock;
 mod colliders;
 mod cuts;
+pub(crate) mod foreign;
 mod knots;
 mod loads;
 mod measure;
@@ -49,6 +50,7 @@ pub(super) use colliders::ColliderHistory;
 use colliders::{Colliders, Pace, track_colliders};
 pub(super) use cuts::DueCut;
 use cuts::make_due_cuts;
+use foreign::ForeignFilter;
 pub(super) use knots::Knots;
 pub(super) use loads::Kick;
 use loads::{Loads, gather_loads, report_velocities};
@@ -82,6 +84,7 @@ struct Body<M: Model> {
     entity: Entity,
     model: Ref<'static, M>,
     layers: Option<&'static KnotLayers>,
+    filter: Option<&'static ForeignFilter>,
     soft_body: &'static mut SoftBody,
     knots: &'static mut M::Knots,
     memory: &'static mut M::Memory,
@@ -137,6 +140,8 @@ fn simulate<M: Model, P: Pace>(
             Surroundings { seconds, now, airflow: airflow.filter(|_| model.dynamics().drag > 0.0) };
         let memory = body.memory.bypass_change_detection();
         let scene = Scene {
+            entity,
+            filter: body.filter,
             seconds,
             gravity,
             placement: &placement,

@@ -9,6 +9,7 @@ use super::{
     Model, Placement, State,
     clock::MAX_FRAME_SECONDS,
     colliders::Colliders,
+    foreign::ForeignFilter,
     loads::Load,
     nearby::{Disturbance, Search},
     pins::{Hold, Jumps, PinChanges, Reading},
@@ -27,6 +28,8 @@ const SHIFT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
 
 /// The game as one body sees it in this frame.
 pub(super) struct Scene<'a> {
+    pub(super) entity: Entity,
+    pub(super) filter: Option<&'a ForeignFilter>,
     pub(super) seconds: f64,
     /// `None` if the game has set none.
     pub(super) gravity: Option<Vec3>,
@@ -228,9 +231,12 @@ impl State {
         let points = reached.chain(self.solver.anchors.iter().map(|anchor| anchor.position));
         // A new shape can be anywhere within the body's length.
         let reach = if misfit > Misfit::Rounding { self.size } else { self.size / 2.0 };
-        let margin = reach + scene.thickness + self.gravity.length() * lag * lag;
+        let close_reach = if misfit > Misfit::Lengths { reach } else { reach / 4.0 };
+        let around = Bounds::around(points)
+            .grown(DVec3::splat(scene.thickness + self.gravity.length() * lag * lag));
         let search = Search {
-            bounds: Bounds::around(points).grown(DVec3::splat(margin)),
+            bounds: around.grown(DVec3::splat(reach)),
+            close_bounds: around.grown(DVec3::splat(close_reach)),
             shift,
             rounding: self.rounding(shift),
             allowance: self.allowance(scene),

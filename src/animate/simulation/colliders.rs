@@ -9,11 +9,12 @@ use bevy::{
 use super::{
     broad_phase::BroadPhase,
     clock::MAX_FRAME_SECONDS,
+    foreign::ForeignCollider,
     movement::{History, Movement},
 };
 use crate::{
     animate::{
-        KnotCollider, KnotFriction, KnotLayers,
+        BodyDimensions, KnotCollider, KnotFriction, KnotLayers,
         solver::{Bounds, Form, Obstacle, Solid},
     },
     path::MAX_COORDINATE,
@@ -54,7 +55,7 @@ pub(super) struct Seen {
 }
 
 /// A collider in this frame.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Collider {
     pub(super) entity: Entity,
     pub(super) solid: Solid,
@@ -64,6 +65,14 @@ pub(super) struct Collider {
     /// As a scaled axis.
     pub(super) turn: Movement,
     pub(super) novelty: Novelty,
+    pub(super) foreign: Option<ForeignCollider>,
+}
+
+impl Collider {
+    /// Whether it is on every layer, even to a body in 3D.
+    pub(super) fn is_flat(&self) -> bool {
+        self.foreign.as_ref().is_some_and(|it| it.shape.dimensions == BodyDimensions::Two)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -94,7 +103,7 @@ impl Colliders {
 pub(super) fn track_colliders<P: Pace>(
     mut entities: Query<(
         Entity,
-        &KnotCollider,
+        AnyOf<(&KnotCollider, Ref<ForeignCollider>)>,
         Option<&KnotFriction>,
         Option<&KnotLayers>,
         &mut ColliderHistory,
@@ -106,10 +115,16 @@ pub(super) fn track_colliders<P: Pace>(
     let seconds = time.map_or(0.0, |time| time.delta_secs_f64());
     let Colliders { all, broad_phase } = colliders.into_inner();
     all.clear();
-    for (entity, shape, friction, layers, mut history) in &mut entities {
-        let friction = friction.copied().unwrap_or_default().0;
+    for (entity, (shape, foreign), friction, layers, mut history) in &mut entities {
+        let foreign = foreign.filter(|_| shape.is_none());
+        let friction = friction
+            .copied()
+            .or(foreign.as_ref().map(|it| KnotFriction(it.friction)))
+            .unwrap_or_default()
+            .0;
+        let sizes = shape.map(KnotCollider::sizes).unwrap_or_default();
         let is_usable =
-            shape.sizes().iter().chain([&friction]).all(|it| (0.0..MAX_COORDINATE).contains(it));
+            sizes.iter().chain([&friction]).all(|it| (0.0..MAX_COORDINATE).contains(it));
         if !core::mem::replace(&mut history.has_warned, !is_usable) && !is_usable {
             warn!(
                 "the collider of entity {entity} is ignored: its size or friction is negative or not finite"
@@ -117,14 +132,18 @@ pub(super) fn track_colliders<P: Pace>(
         }
         let last = P::last_seen(&mut history);
         let Some(solid) =
-            spaces.to_world(entity).filter(|_| is_usable).and_then(|it| solid(shape, it))
+            spaces.to_world(entity).filter(|_| is_usable).and_then(|to_world| match &foreign {
+                Some(foreign) => foreign.shape.whole_at(to_world),
+                None => solid(shape?, to_world),
+            })
         else {
             *last = None;
             continue;
         };
         let friction = f64::from(friction);
         let is_same = last
-            .is_some_and(|it| is_same_form(it.solid.form, solid.form) && it.friction == friction);
+            .is_some_and(|it| is_same_form(it.solid.form, solid.form) && it.friction == friction)
+            && !foreign.as_ref().is_some_and(Ref::is_changed);
         let seen = last.get_or_insert(Seen { solid, friction, travel: default(), turn: default() });
         all.push(Collider {
             entity,
@@ -134,12 +153,15 @@ pub(super) fn track_colliders<P: Pace>(
             travel: seen.travel.observe(solid.centre - seen.solid.centre, seconds),
             turn: seen.turn.observe(turn_between(seen.solid.rotation, solid.rotation), seconds),
             novelty: if is_same { Novelty::Same } else { Novelty::New },
+            foreign: foreign.map(|it| ForeignCollider::clone(&it)),
         });
         (seen.solid, seen.friction) = (solid, friction);
     }
-    broad_phase.rebuild(all.iter().map(|&Collider { solid, friction, travel, turn, .. }| {
-        Obstacle { solid, velocity: travel.velocity, spin: turn.velocity, friction }
-            .reach(seconds.min(MAX_FRAME_SECONDS))
+    broad_phase.rebuild(all.iter().map(|collider| {
+        let Collider { solid, friction, travel, turn, .. } = *collider;
+        let obstacle = Obstacle { solid, velocity: travel.velocity, spin: turn.velocity, friction };
+        let reach = obstacle.reach(seconds.min(MAX_FRAME_SECONDS));
+        if collider.is_flat() { reach.on_every_layer() } else { reach }
     }));
 }
 

@@ -7,7 +7,7 @@ use super::{
     clock::MAX_FRAME_SECONDS,
     colliders::{Collider, Novelty},
 };
-use crate::animate::solver::{Bounds, Form, Obstacle, Scenery};
+use crate::animate::solver::{Bounds, Obstacle, Scenery};
 
 /// A collider may start this many times as suddenly as a pin. If its first move were taken for a
 /// jump, it would pass through the body.
@@ -24,6 +24,8 @@ pub(super) struct Nearby {
 /// What a body is looking for.
 pub(super) struct Search {
     pub(super) bounds: Bounds,
+    /// Tighter bounds, for the pieces of a mesh, which can be many.
+    pub(super) close_bounds: Bounds,
     /// How far the body has been carried in this frame. A collider that has jumped with it, to
     /// within `rounding`, is no change.
     pub(super) shift: DVec3,
@@ -57,19 +59,21 @@ impl Nearby {
         self.entities.clear();
         self.obstacles.clear();
         self.thickness = scene.thickness;
-        let mut bounds = search.bounds;
-        if scene.placement.is_flat() {
-            (bounds.min.z, bounds.max.z) = (f64::MIN, f64::MAX);
-        }
+        let bounds =
+            if scene.placement.is_flat() { search.bounds.on_every_layer() } else { search.bounds };
         let mut most = Disturbance::None;
         scene.colliders.for_each_near(&bounds, |collider| {
-            if collider.layers.meets(scene.layers)
-                && let Some((obstacle, disturbance)) = as_seen(collider, scene, search)
-                && obstacle.may_reach(&search.bounds, scene.seconds.min(MAX_FRAME_SECONDS))
-            {
-                self.obstacles.push(obstacle);
-                self.entities.push(collider.entity);
-                most = most.max(disturbance);
+            let is_met = collider.layers.meets(scene.layers)
+                && (collider.foreign.as_ref())
+                    .is_none_or(|it| it.meets(collider.entity, scene.entity, scene.filter));
+            if is_met {
+                let (obstacle, disturbance) = as_seen(collider, scene, search);
+                let count = self.obstacles.len();
+                self.add(collider, obstacle, scene, search);
+                if self.obstacles.len() > count {
+                    self.entities.push(collider.entity);
+                    most = most.max(disturbance);
+                }
             }
         });
         self.entities.sort_unstable();
@@ -81,15 +85,44 @@ impl Nearby {
             most
         }
     }
+
+    /// Adds a collider that moves as `whole` does, or those of its pieces that the body may reach.
+    fn add(&mut self, collider: &Collider, whole: Obstacle, scene: &Scene, search: &Search) {
+        let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
+        let is_flat = scene.placement.is_flat() || collider.is_flat();
+        let mut add = |obstacle: Obstacle, bounds: &Bounds| {
+            let seen = match is_flat {
+                true => obstacle.solid.flattened().map(|solid| Obstacle {
+                    solid,
+                    velocity: obstacle.velocity.with_z(0.0),
+                    spin: DVec3::Z * obstacle.spin.z,
+                    ..obstacle
+                }),
+                false => Some(obstacle),
+            };
+            self.obstacles.extend(seen.filter(|it| it.may_reach(bounds, seconds)));
+        };
+        let Some(shape) =
+            collider.foreign.as_ref().map(|it| &it.shape).filter(|it| it.has_pieces())
+        else {
+            return add(whole, &search.bounds);
+        };
+        let lever = whole.solid.form.outer_radius().unwrap_or_default();
+        let swept = (whole.velocity.length() + whole.spin.length() * lever) * seconds;
+        let bounds = search.close_bounds.grown(DVec3::splat(swept));
+        let bounds = if is_flat { bounds.on_every_layer() } else { bounds };
+        shape.for_each_piece(&whole.solid, &bounds, |solid| {
+            let velocity = whole.velocity + whole.spin.cross(solid.centre - whole.solid.centre);
+            add(Obstacle { solid, velocity, ..whole }, &search.close_bounds);
+        });
+    }
 }
 
 /// Whether a collider's move is a motion or a jump depends on the size of the body that it meets.
-fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Option<(Obstacle, Disturbance)> {
+fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> (Obstacle, Disturbance) {
     let Collider { solid, travel, turn, .. } = *collider;
-    let lever = match solid.form {
-        Form::Rounded { core, radius } => core.length() + radius,
-        Form::Ground => search.bounds.min.midpoint(search.bounds.max).distance(solid.centre),
-    };
+    let lever = (solid.form.outer_radius())
+        .unwrap_or_else(|| search.bounds.min.midpoint(search.bounds.max).distance(solid.centre));
     let allowance = COLLIDER_ALLOWANCE * search.allowance;
     let spin_allowance = allowance / lever.max(f64::MIN_POSITIVE);
     let is_jump = travel.is_jump(allowance) || turn.is_jump(spin_allowance);
@@ -106,15 +139,7 @@ fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Option<(Obsta
         || is_jump && turn.moved != DVec3::ZERO
         || (is_jump || search.shift != DVec3::ZERO) && jumped.length() > search.rounding;
 
-    let obstacle = match scene.placement.is_flat() {
-        true => Obstacle {
-            solid: solid.flattened()?,
-            velocity: flat(velocity),
-            spin: DVec3::Z * spin.z,
-            friction: collider.friction,
-        },
-        false => Obstacle { solid, velocity, spin, friction: collider.friction },
-    };
+    let obstacle = Obstacle { solid, velocity, spin, friction: collider.friction };
     let disturbance = if has_arrived {
         Disturbance::Arrived
     } else if velocity != DVec3::ZERO || spin != DVec3::ZERO {
@@ -122,5 +147,5 @@ fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Option<(Obsta
     } else {
         Disturbance::None
     };
-    Some((obstacle, disturbance))
+    (obstacle, disturbance)
 }

@@ -177,12 +177,12 @@ fn swept_bounds(particles: &[Particle]) -> Bounds {
 impl Obstacle {
     /// A box around everywhere that it has been in the last `seconds`.
     pub(crate) fn reach(&self, seconds: f64) -> Bounds {
-        let now = match self.solid.form {
-            Form::Ground => return Bounds::ALL,
-            Form::Rounded { core, radius } if self.spin != DVec3::ZERO => {
-                Bounds::around([self.solid.centre]).grown(DVec3::splat(core.length() + radius))
+        let now = match self.solid.form.outer_radius() {
+            None => return Bounds::ALL,
+            Some(radius) if self.spin != DVec3::ZERO => {
+                Bounds::around([self.solid.centre]).grown(DVec3::splat(radius))
             }
-            Form::Rounded { .. } => self.solid.bounds(),
+            Some(_) => self.solid.bounds(),
         };
         let back = self.velocity * seconds;
         now.with(Bounds { min: now.min - back, max: now.max - back })

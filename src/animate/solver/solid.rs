@@ -1,6 +1,6 @@
 //! The shapes of colliders, and how far a point or a link is from one.
 
-use bevy::math::{DMat3, DQuat, DVec3};
+use bevy::math::{DMat3, DQuat, DVec2, DVec3};
 
 /// A collider in world space.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,6 +17,11 @@ pub(crate) enum Form {
     Rounded { core: DVec3, radius: f64 },
     /// Everything below the XZ plane.
     Ground,
+    /// All within `radius` of a triangle in the XY plane, whose corners are the origin, `base` along
+    /// X, and `apex`. Both `base` and the apex's y are positive.
+    Triangle { base: f64, apex: DVec2, radius: f64 },
+    /// All within `radius` of a cylinder along Y. `core` is that one's radius and half its height.
+    Cylinder { core: DVec2, radius: f64 },
 }
 
 /// How a point lies to a surface.
@@ -53,6 +58,10 @@ impl Bounds {
         Self { min: self.min - by, max: self.max + by }
     }
 
+    pub(crate) fn on_every_layer(self) -> Self {
+        Self { min: self.min.with_z(-Solid::DEPTH), max: self.max.with_z(Solid::DEPTH) }
+    }
+
     #[inline]
     pub(crate) fn meets(&self, other: &Self) -> bool {
         self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
@@ -68,16 +77,27 @@ impl Solid {
             Form::Rounded { core, radius } => Bounds::around([self.centre])
                 .grown(DMat3::from_quat(self.rotation).abs() * core + radius),
             Form::Ground => Bounds::ALL,
+            Form::Triangle { .. } | Form::Cylinder { .. } => {
+                let reach = |sign: f64| {
+                    DVec3::from(
+                        DVec3::AXES
+                            .map(|axis| self.form.extent(self.rotation.inverse() * axis * sign)),
+                    )
+                };
+                Bounds { min: self.centre - reach(-1.0), max: self.centre + reach(1.0) }
+            }
         }
     }
 
-    /// Its outline as seen along Z, on every layer. `None` for a plane that is seen face on.
+    /// Its outline as seen along Z, on every layer. `None` for a plane that is seen face on, and for
+    /// the forms that only a 3D physics engine gives.
     pub(crate) fn flattened(&self) -> Option<Self> {
         let axes = DMat3::from_quat(self.rotation);
         let seen = |axis: DVec3| Some(axis.truncate()).filter(|it| it.length_squared() > 1e-10);
         let up = match self.form {
             Form::Rounded { .. } => seen(axes.y_axis).or(seen(axes.x_axis).map(|it| it.perp()))?,
             Form::Ground => seen(axes.y_axis)?,
+            Form::Triangle { .. } | Form::Cylinder { .. } => return None,
         };
         let rotation = DQuat::from_rotation_z((-up.x).atan2(up.y));
         let form = match self.form {
@@ -85,26 +105,63 @@ impl Solid {
                 let core = (DMat3::from_quat(rotation.inverse()) * axes).abs() * core;
                 Form::Rounded { core: core.with_z(Self::DEPTH), radius }
             }
-            Form::Ground => Form::Ground,
+            other => other,
         };
         Some(Self { centre: self.centre.with_z(0.0), rotation, form })
+    }
+}
+
+impl Clearance {
+    #[inline]
+    fn from_box(point: DVec3, core: DVec3, radius: f64) -> Self {
+        let away = point - point.max(-core).min(core);
+        let distance = away.length();
+        if distance > 0.0 {
+            return Self { gap: distance - radius, outward: away / distance };
+        }
+        let depths = core - point.abs();
+        let axis = depths.min_position();
+        Self { gap: -depths[axis] - radius, outward: DVec3::AXES[axis] * point[axis].signum() }
+    }
+
+    /// Cut through its axis and the point, a cylinder is a rectangle.
+    fn from_cylinder(point: DVec3, core: DVec2, radius: f64) -> Self {
+        let radial = point.with_y(0.0);
+        let Self { gap, outward } = Self::from_box(
+            DVec3::new(radial.length(), point.y, 0.0),
+            core.extend(f64::MAX),
+            radius,
+        );
+        Self { gap, outward: radial.normalize_or(DVec3::X) * outward.x + DVec3::Y * outward.y }
+    }
+
+    fn from_triangle(point: DVec3, base: f64, apex: DVec2, radius: f64) -> Self {
+        let (seen, corners) = (point.truncate(), [DVec2::ZERO, DVec2::X * base, apex, DVec2::ZERO]);
+        let (mut is_over_face, mut from_edge) = (true, DVec2::INFINITY);
+        for ends in corners.windows(2) {
+            let (edge, offset) = (ends[1] - ends[0], seen - ends[0]);
+            is_over_face &= edge.perp_dot(offset) >= 0.0;
+            let away = offset - edge * (offset.dot(edge) / edge.length_squared()).clamp(0.0, 1.0);
+            if away.length_squared() < from_edge.length_squared() {
+                from_edge = away;
+            }
+        }
+        let away = if is_over_face { DVec2::ZERO } else { from_edge }.extend(point.z);
+        Self { gap: away.length() - radius, outward: away.normalize_or(DVec3::Z) }
     }
 }
 
 impl Form {
     #[inline]
     pub(super) fn clearance(&self, point: DVec3) -> Clearance {
-        let Self::Rounded { core, radius } = *self else {
-            return Clearance { gap: point.y, outward: DVec3::Y };
-        };
-        let away = point - point.max(-core).min(core);
-        let distance = away.length();
-        if distance > 0.0 {
-            return Clearance { gap: distance - radius, outward: away / distance };
+        match *self {
+            Self::Rounded { core, radius } => Clearance::from_box(point, core, radius),
+            Self::Ground => Clearance { gap: point.y, outward: DVec3::Y },
+            Self::Triangle { base, apex, radius } => {
+                Clearance::from_triangle(point, base, apex, radius)
+            }
+            Self::Cylinder { core, radius } => Clearance::from_cylinder(point, core, radius),
         }
-        let depths = core - point.abs();
-        let axis = depths.min_position();
-        Clearance { gap: -depths[axis] - radius, outward: DVec3::AXES[axis] * point[axis].signum() }
     }
 
     /// The share of the way from `a` to `b` that is nearest or deepest, and the clearance there.
@@ -142,6 +199,12 @@ impl Form {
         match *self {
             Self::Rounded { core, radius } => core.dot(outward.abs()) + radius,
             Self::Ground => 0.0,
+            Self::Triangle { base, apex, radius } => {
+                (base * outward.x).max(apex.dot(outward.truncate())).max(0.0) + radius
+            }
+            Self::Cylinder { core, radius } => {
+                core.x * outward.with_y(0.0).length() + core.y * outward.y.abs() + radius
+            }
         }
     }
 
@@ -150,10 +213,27 @@ impl Form {
         match *self {
             Self::Rounded { core, radius } => core.min_element() + radius,
             Self::Ground => f64::INFINITY,
+            Self::Triangle { radius, .. } => radius,
+            Self::Cylinder { core, radius } => core.min_element() + radius,
+        }
+    }
+
+    /// How far its furthest point is from its origin. `None` for the ground.
+    pub(crate) fn outer_radius(&self) -> Option<f64> {
+        match *self {
+            Self::Rounded { core, radius } => Some(core.length() + radius),
+            Self::Ground => None,
+            Self::Triangle { base, apex, radius } => Some(base.max(apex.length()) + radius),
+            Self::Cylinder { core, radius } => Some(core.length() + radius),
         }
     }
 
     pub(super) fn has_sharp_edges(&self) -> bool {
-        matches!(self, Self::Rounded { radius: 0.0, .. })
+        matches!(
+            self,
+            Self::Rounded { radius: 0.0, .. }
+                | Self::Triangle { radius: 0.0, .. }
+                | Self::Cylinder { radius: 0.0, .. }
+        )
     }
 }

@@ -158,8 +158,13 @@ impl Sweep {
         let is_rooted = |end: usize| {
             ends[end].inverse_mass == 0.0 && touches(self.form.clearance(starts[end]).gap)
         };
-        ((meeting.time < 1.0 || touches(meeting.clearance.gap)) && !is_rooted(0) && !is_rooted(1))
-            .then_some(meeting)
+        // A sheet has no inside to be pushed out of, so a link that starts through one stays so.
+        let is_threaded = || self.form.inner_radius() == 0.0 && meeting_at(0.0).clearance.gap < 0.0;
+        ((meeting.time < 1.0 || touches(meeting.clearance.gap))
+            && !is_rooted(0)
+            && !is_rooted(1)
+            && !is_threaded())
+        .then_some(meeting)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The systems that work with Avian, in either dimension.
 
 mod platforms;
+mod scenery;
 
 use bevy::{ecs::system::SystemParam, prelude::*};
 
@@ -9,6 +10,7 @@ use super::{avian::prelude::*, *};
 pub(in crate::physics) fn finish(app: &mut App) {
     if app.is_plugin_added::<PhysicsSchedulePlugin>() {
         platforms::plugin(app);
+        scenery::plugin(app);
     }
 }
 
@@ -23,5 +25,23 @@ impl Clocks<'_> {
     fn step_seconds(&self) -> Option<f32> {
         let seconds = self.fixed.delta_secs() * self.physics.relative_speed();
         Some(seconds).filter(|seconds| *seconds > 0.0 && !self.physics.is_paused())
+    }
+}
+
+/// Finds the rigid body that an entity moves with.
+#[derive(SystemParam)]
+struct Holders<'w, 's> {
+    bodies: Query<'w, 's, &'static RigidBody>,
+    parents: Query<'w, 's, &'static ChildOf>,
+}
+
+impl Holders<'_, '_> {
+    fn body_of(&self, entity: Entity) -> Option<Entity> {
+        let lineage = core::iter::once(entity).chain(self.parents.iter_ancestors(entity));
+        lineage.take(crate::space::MAX_DEPTH).find(|it| self.bodies.contains(*it))
+    }
+
+    fn is_dynamic(&self, body: Entity) -> bool {
+        self.bodies.get(body).is_ok_and(RigidBody::is_dynamic)
     }
 }

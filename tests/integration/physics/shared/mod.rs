@@ -1,6 +1,7 @@
 //! Tests that read the same in both dimensions.
 
 mod platforms;
+mod scenery;
 
 use bevy_bezier_path::prelude::*;
 

@@ -1,0 +1,103 @@
+//! Ropes, hair and cloth on Avian's colliders.
+
+use super::*;
+
+const THICKNESS: f32 = 0.05;
+
+/// A short rope that falls onto the origin.
+fn drop_rope(game: &mut Game, extras: impl Bundle) -> Entity {
+    let rope = Rope::from_shape([vec3(-0.4, 2.0, 0.), vec3(0.4, 2.1, 0.)])
+        .with_knots(9)
+        .with_thickness(THICKNESS);
+    game.spawn((rope, extras))
+}
+
+fn middle_height(game: &Game, rope: Entity) -> f32 {
+    game.knots(rope)[4].y
+}
+
+#[test]
+fn a_rope_comes_to_lie_on_every_kind_of_collider() {
+    let halves =
+        [-1.0, 1.0].map(|x| (Position(vector(x, 0.0)), Rotation::IDENTITY, block(2.0, 1.0)));
+    let shared = [
+        block(4.0, 1.0),
+        Collider::compound(halves.to_vec()),
+        Collider::compound(vec![(Position(vector(0.0, -19.5)), Rotation::IDENTITY, ball(20.0))]),
+    ];
+    for (index, collider) in shared.into_iter().chain(shapes()).enumerate() {
+        for scale in [1.0, 2.0] {
+            let mut game = game_at(60.0);
+            game.spawn((
+                RigidBody::Static,
+                collider.clone(),
+                Transform::from_scale(Vec3::splat(scale)),
+            ));
+            let rope = drop_rope(&mut game, ());
+            game.frames(240);
+            let height = middle_height(&game, rope) - 0.5 * scale - THICKNESS;
+            assert!(
+                height.abs() < 0.02 && game.get::<SoftBody>(rope).is_asleep(),
+                "{index}: {height}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_rope_with_no_thickness_does_not_fall_through_a_surface() {
+    for (index, collider) in shapes().into_iter().enumerate() {
+        let mut game = game_at(30.0);
+        game.spawn((RigidBody::Static, collider));
+        let rope =
+            game.spawn(Rope::from_shape([vec3(-0.5, 6.0, 0.), vec3(0.5, 7.0, 0.)]).with_knots(12));
+        game.frames(120);
+        assert!(
+            game.knots(rope).iter().all(|knot| (0.4..0.7).contains(&knot.y)),
+            "{index}: {:?}",
+            game.knots(rope)
+        );
+    }
+}
+
+#[test]
+fn layers_sensors_and_changes_decide_what_is_met() {
+    let mut game = game_at(60.0);
+    let floor =
+        game.spawn((RigidBody::Static, block(4.0, 1.0), CollisionLayers::from_bits(0b10, 0b11)));
+    game.spawn((RigidBody::Static, block(4.0, 1.0), Sensor, Transform::from_xyz(0., 1., 0.)));
+    let caught = drop_rope(&mut game, ());
+    let missed = [
+        drop_rope(&mut game, CollisionLayers::from_bits(0b100, u32::MAX)),
+        drop_rope(&mut game, CollisionLayers::from_bits(1, 1)),
+        drop_rope(&mut game, KnotLayers::NONE),
+    ];
+    game.frames(200);
+    assert_near(middle_height(&game, caught), 0.5 + THICKNESS, 0.01);
+    assert!(missed.iter().all(|rope| middle_height(&game, *rope) < -3.0));
+
+    game.insert(floor, block(4.0, 0.4));
+    game.frames(120);
+    assert_near(middle_height(&game, caught), 0.2 + THICKNESS, 0.01);
+    game.insert(floor, ColliderDisabled);
+    game.frames(120);
+    assert!(middle_height(&game, caught) < -3.0);
+}
+
+#[test]
+fn a_platform_carries_a_rope_and_cloth_drapes_on_it() {
+    let mut game = game_at(60.0);
+    let deck = shapes().swap_remove(3);
+    let [_, platform] = game.ride(
+        straight(100.0),
+        (RigidBody::Kinematic, deck, PathFollower::default(), Acceleration::new(1.0)),
+    );
+    let rope = drop_rope(&mut game, FixedTimestep);
+    let cloth = game.spawn((Cloth::new(Vec2::splat(0.5), 4, 4), Transform::from_xyz(0., 1.5, 0.)));
+    game.frames(120);
+    assert!(game.get::<KnotGrid>(cloth).positions().iter().all(|knot| knot.y + 1.5 > 0.49));
+    let start = game.knots(rope)[4];
+    game.edit::<PathFollower>(platform).set_speed(1.0);
+    game.frames(180);
+    assert_at(game.knots(rope)[4], start + Vec3::X * 2.5, 0.1);
+}
