@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | Kinematic `RigidBody` on a follower | A platform that carries and pushes things |
 //! | `Collider` | Something that ropes, hair and cloth stay out of, by its `CollisionLayers` |
+//! | Dynamic `RigidBody` that a rope is pinned to | A load that the rope holds and pulls |
 //!
 //! Avian must run in its default schedule. `docs/physics.md` has the details.
 
@@ -12,6 +13,7 @@
 mod three;
 #[cfg(feature = "avian2d")]
 mod two;
+mod winch;
 
 use bevy::prelude::*;
 
@@ -34,8 +36,14 @@ enum Supplied {
     SleepingDisabled,
 }
 
+/// On the joints and posts that are spawned for ropes. It is saved, so that the copies in a loaded
+/// world are known for what they are, and replaced.
+#[derive(Component, Clone, Reflect)]
+#[reflect(Component, Clone)]
+struct RopeTackle;
+
 pub(crate) fn plugin(app: &mut App) {
-    app.register_type::<Driven>();
+    app.register_type::<Driven>().register_type::<RopeTackle>();
 }
 
 /// Waits for the other plugins, since Avian's may come later or not at all.

@@ -56,6 +56,8 @@ pub(super) use loads::Kick;
 use loads::{Loads, gather_loads, report_velocities};
 pub(super) use model::{MAX_KNOTS, Material, Model, NoMemory};
 pub(super) use placement::Placement;
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(super) use state::Borne;
 use state::Surroundings;
 pub(super) use state::{Health, Sizes, State, firmness};
 

@@ -36,6 +36,7 @@ pub(in crate::animate) struct State {
     /// The mass of one of a rope's knots, in the game's units.
     pub(super) knot_mass: Option<f64>,
     pub(in crate::animate) due_cuts: Vec<DueCut>,
+    pub(in crate::animate) borne: Vec<Borne>,
     /// How its entity has been moving.
     pub(super) origin: History,
     /// How its size has been changing, along X.
@@ -83,6 +84,13 @@ pub(in crate::animate) enum Health {
     Faulty,
 }
 
+/// The force that a physics engine's joint carries in place of some links.
+#[derive(Clone)]
+pub(in crate::animate) struct Borne {
+    pub(in crate::animate) links: core::ops::Range<usize>,
+    pub(in crate::animate) force: f32,
+}
+
 #[derive(Clone)]
 pub(super) struct Impulse {
     pub(super) knot: usize,
@@ -122,7 +130,9 @@ impl State {
 
     /// A force, in the game's units.
     pub(crate) fn tension(&self, link: usize) -> Option<f64> {
-        Some(self.solver.tensions.get(link)?.max(0.0) * self.knot_mass?)
+        let borne =
+            self.borne.iter().find(|it| it.links.contains(&link)).map_or(0.0, |it| it.force);
+        Some(self.solver.tensions.get(link)?.max(0.0) * self.knot_mass? + f64::from(borne))
     }
 
     /// The model may have been edited.

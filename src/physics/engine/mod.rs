@@ -1,5 +1,6 @@
 //! The systems that work with Avian, in either dimension.
 
+mod joints;
 mod platforms;
 mod scenery;
 
@@ -9,6 +10,7 @@ use super::{avian::prelude::*, *};
 
 pub(in crate::physics) fn finish(app: &mut App) {
     if app.is_plugin_added::<PhysicsSchedulePlugin>() {
+        joints::plugin(app);
         platforms::plugin(app);
         scenery::plugin(app);
     }

@@ -1,5 +1,6 @@
 //! Tests that read the same in both dimensions.
 
+mod joints;
 mod platforms;
 mod scenery;
 
