@@ -56,6 +56,9 @@ pub mod prelude {
     #[cfg(feature = "editor")]
     #[doc(no_inline)]
     pub use crate::editor::{EditablePath, PathEditor, PathEditorCamera, PathEditorPlugin};
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    #[doc(no_inline)]
+    pub use crate::physics::PathCollider;
     #[doc(no_inline)]
     pub use crate::{
         BezierPathPlugin, BezierPathSystems, WorldPaths,

@@ -6,8 +6,9 @@
 //! | `Collider` | Something that ropes, hair and cloth stay out of, by its `CollisionLayers` |
 //! | Dynamic `RigidBody` that a rope is pinned to | A load that the rope holds and pulls |
 //!
-//! Avian must run in its default schedule. `docs/physics.md` has the details.
+//! A [`PathCollider`] makes a path a collider. Avian must run in its default schedule. `docs/physics.md` has the details.
 
+mod ground;
 // `engine` is written once, and compiled for each dimension. These two supply what differs.
 #[cfg(feature = "avian3d")]
 mod three;
@@ -18,6 +19,7 @@ mod winch;
 use bevy::prelude::*;
 
 use crate::animate::BodyDimensions;
+pub use ground::PathCollider;
 
 /// On a follower that is driven by its velocities. It is saved, so that a loaded follower also gets
 /// rid of what was added for it once it stops being kinematic.
@@ -42,8 +44,19 @@ enum Supplied {
 #[reflect(Component, Clone)]
 struct RopeTackle;
 
+/// What a [`PathCollider`] has added to its entity, and must take away again.
+#[derive(Component, Clone, Copy, PartialEq, Reflect)]
+#[reflect(Component, Clone)]
+enum Grounded {
+    Collider,
+    ColliderAndBody,
+}
+
 pub(crate) fn plugin(app: &mut App) {
-    app.register_type::<Driven>().register_type::<RopeTackle>();
+    app.register_type::<PathCollider>()
+        .register_type::<Grounded>()
+        .register_type::<Driven>()
+        .register_type::<RopeTackle>();
 }
 
 /// Waits for the other plugins, since Avian's may come later or not at all.

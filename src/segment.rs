@@ -183,6 +183,17 @@ impl Segment {
             Cage::Cubic([a, b, c, d]) => [leg(a, b) * 3.0, leg(b, c) * 3.0, leg(c, d) * 3.0],
         }
     }
+
+    /// How many equal steps of the parameter keep their chords within `tolerance` of the curve. A chord
+    /// strays by at most an eighth of the greatest acceleration times the square of its step.
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    pub(crate) fn steps_within(&self, tolerance: f32) -> u32 {
+        let points = self.control_points();
+        let bends = points.windows(3).map(|it| (it[2] - it[1]).distance(it[1] - it[0]));
+        let acceleration =
+            bends.fold(0.0, f32::max) * ((points.len() - 1) * (points.len() - 2)) as f32;
+        ((acceleration / (8.0 * tolerance)).sqrt().ceil() as u32).max(1)
+    }
 }
 
 impl From<CubicSegment<Vec3>> for Segment {

@@ -12,7 +12,7 @@ use core::convert::{
 use avian3d::{
     self as avian,
     parry::shape::{Shape, TypedShape},
-    prelude::Rotation,
+    prelude::{Collider, Rotation},
 };
 use bevy::prelude::*;
 
@@ -22,6 +22,16 @@ const DIMENSIONS: BodyDimensions = BodyDimensions::Three;
 
 fn rotation_to_avian(rotation: Quat) -> Rotation {
     Rotation(rotation)
+}
+
+fn trimesh(vertices: Vec<Vec3>, faces: Vec<[u32; 3]>) -> Option<Collider> {
+    // Without the flag, things that slide catch on the edges between triangles.
+    Collider::try_trimesh_with_config(
+        vertices,
+        faces,
+        avian::prelude::TrimeshFlags::FIX_INTERNAL_EDGES,
+    )
+    .ok()
 }
 
 const CONE_SIDES: u32 = 24;

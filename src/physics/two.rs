@@ -6,7 +6,7 @@ pub(super) mod engine;
 use avian2d::{
     self as avian,
     parry::shape::{Shape, TypedShape},
-    prelude::Rotation,
+    prelude::{Collider, Rotation},
 };
 use bevy::{platform::collections::HashSet, prelude::*};
 
@@ -32,6 +32,18 @@ fn spin_from_avian(spin: f32) -> Vec3 {
 
 fn rotation_to_avian(rotation: Quat) -> Rotation {
     Rotation::radians((rotation * Vec3::X).truncate().to_angle())
+}
+
+fn trimesh(vertices: Vec<Vec3>, mut faces: Vec<[u32; 3]>) -> Option<Collider> {
+    let vertices: Vec<_> = vertices.into_iter().map(to_avian).collect();
+    // Avian takes triangles to run anticlockwise.
+    for face in &mut faces {
+        let [a, b, c] = face.map(|index| vertices[index as usize]);
+        if (b - a).perp_dot(c - a) < 0.0 {
+            face.reverse();
+        }
+    }
+    Collider::try_trimesh(vertices, faces).ok()
 }
 
 /// How many sides stand for a shape that has no corners of its own, such as an ellipse.

@@ -1,5 +1,6 @@
 //! The systems that work with Avian, in either dimension.
 
+mod ground;
 mod joints;
 mod platforms;
 mod scenery;
@@ -10,6 +11,7 @@ use super::{avian::prelude::*, *};
 
 pub(in crate::physics) fn finish(app: &mut App) {
     if app.is_plugin_added::<PhysicsSchedulePlugin>() {
+        ground::plugin(app);
         joints::plugin(app);
         platforms::plugin(app);
         scenery::plugin(app);

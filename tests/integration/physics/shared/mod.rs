@@ -1,5 +1,6 @@
 //! Tests that read the same in both dimensions.
 
+mod ground;
 mod joints;
 mod platforms;
 mod scenery;
@@ -22,4 +23,8 @@ fn game_at(hertz: f64) -> Game {
 /// A dynamic box, one unit across.
 fn spawn_crate(game: &mut Game, x: f32, y: f32) -> Entity {
     game.spawn((RigidBody::Dynamic, block(1.0, 1.0), Transform::from_xyz(x, y, 0.0)))
+}
+
+fn is_flat() -> bool {
+    size_of_val(&vector(0., 0.)) == size_of::<Vec2>()
 }

@@ -20,9 +20,8 @@ fn a_crate_rides_a_platform_that_speeds_up() {
 
 #[test]
 fn a_crate_turns_with_a_platform_whose_centre_of_mass_is_off_its_path() {
-    let is_flat = size_of_val(&vector(0., 0.)) == size_of::<Vec2>();
     // In 2D it tilts over a hump, and in 3D it goes round a level bend.
-    let (bend, orientation) = match is_flat {
+    let (bend, orientation) = match is_flat() {
         true => (vec3(24., -3., 0.), Orientation::heading(Dir2::X)),
         false => (
             vec3(12., 0., 12.),
