@@ -42,6 +42,8 @@ struct Span {
     joint: Entity,
     winch: Winch,
     post: Option<Post>,
+    /// What the joint bore when it was last solved.
+    force: f32,
 }
 
 /// A kinematic body that stands in for a pin that is on none.
@@ -203,6 +205,7 @@ impl Rigger<'_, '_> {
             joint: self.commands.spawn((RopeTackle, joint, JointForces::new())).id(),
             winch: Winch::new(length),
             post,
+            force: 0.0,
         }
     }
 
@@ -232,20 +235,19 @@ fn turn_winches(mut spans: ResMut<Spans>, mut joints: Query<&mut DistanceJoint, 
 
 /// Tells each rope what its joints bore in the last tick, for its tension and its strength.
 fn report_loads(
-    spans: Res<Spans>,
+    mut spans: ResMut<Spans>,
     forces: Query<&JointForces>,
+    sleepers: Query<(), With<Sleeping>>,
     mut ropes: Query<(&Rope, &mut SoftBody)>,
 ) {
     ropes.iter_mut().for_each(|(_, mut body)| body.bypass_change_detection().clear_borne());
-    for (key, span) in &spans.0 {
-        if let (Ok((rope, mut body)), Ok(forces)) =
-            (ropes.get_mut(key.rope), forces.get(span.joint))
-        {
-            body.bypass_change_detection().bear(
-                rope,
-                key.knots[0]..key.knots[1],
-                forces.force().length(),
-            );
+    for (key, span) in &mut spans.0 {
+        // Avian reports no force for a joint that sleeps.
+        if !key.bodies.iter().flatten().any(|body| sleepers.contains(*body)) {
+            span.force = forces.get(span.joint).map_or(0.0, |forces| forces.force().length());
+        }
+        if let Ok((rope, mut body)) = ropes.get_mut(key.rope) {
+            body.bypass_change_detection().bear(rope, key.knots[0]..key.knots[1], span.force);
         }
     }
 }

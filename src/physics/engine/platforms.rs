@@ -110,6 +110,11 @@ fn drive(mut platforms: Query<Platform, With<Driven>>, mut transforms: Transform
             continue;
         };
         let Some(seconds) = clocks.step_seconds() else {
+            // Avian takes one more step after it is paused.
+            body.linear.set_if_neq(LinearVelocity::ZERO);
+            if wanted.angular_velocity().is_some() {
+                body.angular.set_if_neq(AngularVelocity::ZERO);
+            }
             body.put_at(goal, &mut transforms);
             continue;
         };
@@ -122,7 +127,8 @@ fn drive(mut platforms: Query<Platform, With<Driven>>, mut transforms: Transform
         let astray = body.position.0.distance(to_avian(start.translation.into()));
         let slack = wanted.linear_velocity().length() * tick
             + 1e-3 * (1.0 + goal.translation.length() / 100.0);
-        if wanted.has_jumped() || astray > slack {
+        // Avian reads a new body's pose from its `Transform`.
+        if wanted.has_jumped() || astray > slack || body.position.is_added() {
             body.put_at(start, &mut transforms);
         }
 

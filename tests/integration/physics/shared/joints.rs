@@ -49,8 +49,8 @@ fn a_winch_lifts_a_sleeping_crate_steadily_at_any_frame_rate() {
                 assert_near(-game.position(load).y, game.get::<Rope>(rope).length, 0.06);
                 assert!(game.get::<LinearVelocity>(load).length() < 1.5);
             }
+            game.frames(frame_rate as usize);
         }
-        game.frames(frame_rate as usize);
         assert_near(game.position(load).y, -2.5, 0.01);
     }
 }
