@@ -55,9 +55,9 @@ fn a_click_near_a_shown_path_tells_where_on_it() {
     game.update();
 
     assert_eq!(click(&mut game, target, vec2(430., 357.)), [60.0]);
-    assert_eq!(click(&mut game, target, vec2(430., 359.)), []);
+    assert_eq!(click(&mut game, target, vec2(430., 359.)), [0.0; 0]);
     game.insert(path, PickablePath::default().with_radius(20.0));
     assert_eq!(click(&mut game, target, vec2(440., 359.)), [80.0]);
     game.insert(path, Visibility::Hidden);
-    assert_eq!(click(&mut game, target, vec2(440., 350.)), []);
+    assert_eq!(click(&mut game, target, vec2(440., 350.)), [0.0; 0]);
 }

@@ -47,7 +47,7 @@ fn names_reach_entities_that_come_later_in_the_scene() {
             (#Wagon Trails::new(#Engine, 2.0)),
             (#Engine Follows(#Main) PathFollower::at_speed(10.0) Destination::new(#Siding, PathPlace::Distance(5.0))),
             (#Dolly Follows(#Main) Tracking { target: #Engine, lead: 1.0 }),
-            (#Points Junction::between(#Main, PathPlace::Knot(1), #Siding, PathPlace::Knot(0)) Junction { switch: 1 }),
+            (#Points Junction::between(#Main, PathPlace::Knot(1), #Siding, PathPlace::Knot(0)) Junction { switch: {Some(1)} }),
             (#Chain Rope { length: 3.0 } PinEnds { start: #Wagon, end: #Engine } DrawnIn(#Mesh)),
             (#Cape Cloth PinEnds { end: #Engine }),
             (#Main template_value(straight(10.0)) NextPath(#Siding) PathAccess::OneWay(TravelDirection::Forward)),

@@ -38,8 +38,9 @@ fn hidden_strands_and_gizmos_are_left_out() {
     assert_near(game.area(mesh), 15.0, 1e-4);
 
     game.insert(parent, Visibility::Hidden);
-    assert_eq!(strips(&mut game), []);
+    game.update();
     assert_near(game.area(mesh), 10.0, 1e-4);
+    assert_eq!(strips(&mut game), []);
 
     game.insert(parent, Visibility::Inherited);
     game.insert(child, Visibility::Hidden);
