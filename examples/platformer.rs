@@ -1,0 +1,234 @@
+//! Moving platforms, curved ground and a grappling rope, with Avian. Reach the flag.
+
+mod common;
+
+use avian2d::prelude::*;
+use bevy::{color::palettes::tailwind::*, input::common_conditions::*, prelude::*};
+use bevy_bezier_path::prelude::*;
+use common::{Cursor, Paint, banner, camera_2d, help};
+
+const GRAVITY: Vec2 = vec2(0.0, -1400.0);
+const START: Vec2 = vec2(-560.0, -90.0);
+const GOAL: Vec2 = vec2(560.0, 40.0);
+const RADIUS: f32 = 15.0;
+const RUN_SPEED: f32 = 240.0;
+const JUMP_SPEED: f32 = 540.0;
+const ROPE_LENGTHS: core::ops::Range<f32> = 50.0..420.0;
+const CONTROLS: &str = "[A] [D] run   [Space] jump   Hold the left button to grapple the ring nearest to it   [W] [S] winch";
+
+fn main() {
+    App::new()
+        .add_plugins((
+            DefaultPlugins,
+            PhysicsPlugins::default().with_length_unit(50.0),
+            BezierPathPlugin,
+        ))
+        .insert_resource(ClearColor(Color::srgb(0.5, 0.72, 0.88)))
+        .insert_resource(Gravity(GRAVITY))
+        .insert_resource(GlobalGravity(GRAVITY.extend(0.0)))
+        .insert_resource(BodyDimensions::Two)
+        .add_systems(Startup, (ground, platforms, props))
+        .add_systems(FixedUpdate, footing.pipe(run))
+        .add_systems(
+            Update,
+            (
+                footing.pipe(jump).run_if(input_just_pressed(KeyCode::Space)),
+                winch,
+                finish_or_fall,
+                grapple.run_if(input_just_pressed(MouseButton::Left)),
+            ),
+        )
+        .add_systems(Update, let_go.run_if(input_just_released(MouseButton::Left)))
+        .run();
+}
+
+#[derive(Component)]
+struct Player;
+
+#[derive(Component)]
+struct Ring;
+
+fn ground(mut commands: Commands) {
+    let left = [[-900., -60.], [-620., -130.], [-480., -170.], [-370., -135.], [-290., -150.]];
+    let right = [[400., 10.], [480., -10.], [560., 0.], [700., 60.], [900., 40.]];
+    for top in [left, right].map(|knots| knots.map(Vec2::from)) {
+        let below = [top[4], top[0]].map(|end| Knot::from(vec2(end.x * 1.1, -700.0)));
+        let mut hill = Spline::new(top.map(Knot::from).into_iter().chain(below)).closed();
+        [0, 4, 5, 6].into_iter().for_each(|knot| hill.knots_mut()[knot].set_mode(KnotMode::Corner));
+        commands.spawn((
+            hill,
+            PathCollider::Filled,
+            PathFill::new(STONE_600),
+            Transform::from_xyz(0., 0., -2.),
+        ));
+        commands.spawn((
+            Spline::new(top),
+            PathStroke::new(LIME_600, 10.0),
+            Transform::from_xyz(0., -4., -1.),
+        ));
+    }
+}
+
+fn platforms(mut commands: Commands) {
+    let ferry = Spline::new([vec2(-220., -170.), vec2(-130., -200.), vec2(-30., -170.)]);
+    let lift = Spline::new([vec2(110., -170.), vec2(130., -100.), vec2(110., -20.)]);
+    for rail in [ferry, lift] {
+        let rail = (
+            rail,
+            PathStroke::new(Color::WHITE.with_alpha(0.4), 3.0),
+            Transform::from_xyz(0., 0., -1.),
+        );
+        let (rail, size) = (commands.spawn(rail).id(), vec2(110., 16.));
+        commands.spawn((
+            (
+                Follows(rail),
+                TravelTime::new(2.6).with_ease(EaseFunction::SineInOut),
+                Playback::ping_pong().with_wait(0.6),
+            ),
+            (RigidBody::Kinematic, Collider::rectangle(size.x, size.y), TransformInterpolation),
+            (Sprite::from_color(AMBER_800, size), KeepZ),
+        ));
+    }
+    for place in [vec2(-195., -148.), vec2(140., -148.)] {
+        let body = (
+            RigidBody::Dynamic,
+            Collider::rectangle(26., 26.),
+            Friction::new(0.9),
+            TransformInterpolation,
+        );
+        commands.spawn((
+            body,
+            Sprite::from_color(AMBER_500, Vec2::splat(26.)),
+            Transform::from_translation(place.extend(0.)),
+        ));
+    }
+}
+
+fn props(mut paint: Paint, mut commands: Commands) {
+    commands.spawn(camera_2d());
+    commands.spawn(help(CONTROLS));
+    let eye = |x| (Sprite::from_color(SLATE_900, vec2(3., 7.)), Transform::from_xyz(x, 3., 0.1));
+    commands.spawn((
+        (Player, paint.shape(Circle::new(RADIUS), ROSE_500), children![eye(0.0), eye(7.0)]),
+        (
+            RigidBody::Dynamic,
+            Collider::circle(RADIUS),
+            LockedAxes::ROTATION_LOCKED,
+            SleepingDisabled,
+        ),
+        (Transform::from_translation(START.extend(2.0)), TransformInterpolation),
+    ));
+    for place in [vec2(-150., 150.), vec2(290., 230.)] {
+        commands.spawn((
+            Ring,
+            paint.shape(Annulus::new(7., 12.), AMBER_200),
+            Transform::from_translation(place.extend(3.)),
+        ));
+        commands.spawn((
+            Sprite::from_color(SLATE_500, vec2(3., 600.)),
+            Transform::from_xyz(place.x, place.y + 311., 0.),
+        ));
+    }
+    commands.spawn((
+        Sprite::from_color(SLATE_100, vec2(4., 100.)),
+        Transform::from_translation(GOAL.extend(-1.5)),
+    ));
+    commands.spawn((
+        (
+            Cloth::new(vec2(60., 38.), 8, 6).with_column_pinned(0),
+            Wind::new(Vec3::X * 700.0),
+            KnotLayers::NONE,
+        ),
+        (GridMesh::new_2d(), paint.pattern(banner), Transform::from_xyz(GOAL.x, GOAL.y + 48., -9.)),
+    ));
+}
+
+/// The velocity of what the player stands on, if anything.
+fn footing(
+    player: Single<(Entity, &Position), With<Player>>,
+    velocities: Query<&LinearVelocity, Without<Player>>,
+    space: SpatialQuery,
+) -> Option<Vec2> {
+    let (others, reach) = (
+        SpatialQueryFilter::from_excluded_entities([player.0]),
+        ShapeCastConfig::from_max_distance(6.0),
+    );
+    let hit = space.cast_shape(
+        &Collider::circle(RADIUS - 3.0),
+        player.1.0,
+        0.0,
+        Dir2::NEG_Y,
+        &reach,
+        &others,
+    )?;
+    Some(velocities.get(hit.entity).map_or(Vec2::ZERO, |it| it.0))
+}
+
+fn axis(keys: &ButtonInput<KeyCode>, less: KeyCode, more: KeyCode) -> f32 {
+    f32::from(keys.pressed(more)) - f32::from(keys.pressed(less))
+}
+
+fn run(
+    In(footing): In<Option<Vec2>>,
+    mut velocity: Single<&mut LinearVelocity, With<Player>>,
+    keys: Res<ButtonInput<KeyCode>>,
+    time: Res<Time>,
+) {
+    let wish = axis(&keys, KeyCode::KeyA, KeyCode::KeyD) * RUN_SPEED;
+    match footing {
+        Some(ground) => velocity.x.smooth_nudge(&(ground.x + wish), 18.0, time.delta_secs()),
+        // In the air it can be steered, and keeps the speed of a swing.
+        None if velocity.x * wish.signum() < RUN_SPEED => {
+            velocity.x += wish * 2.5 * time.delta_secs()
+        }
+        None => {}
+    }
+}
+
+fn jump(In(footing): In<Option<Vec2>>, mut velocity: Single<&mut LinearVelocity, With<Player>>) {
+    if let Some(ground) = footing {
+        velocity.y = ground.y.max(0.0) + JUMP_SPEED;
+    }
+}
+
+fn grapple(
+    player: Single<(Entity, &Transform), With<Player>>,
+    rings: Query<&Transform, With<Ring>>,
+    cursor: Cursor,
+    mut paint: Paint,
+    mut commands: Commands,
+) {
+    let (hand, aim) = (player.1.translation, cursor.position().unwrap_or_default().extend(0.0));
+    let rings = rings.iter().map(|ring| ring.translation.with_z(1.0));
+    let reached = rings.filter(|ring| ring.distance(hand) < ROPE_LENGTHS.end);
+    if let Some(ring) = reached.min_by(|a, b| a.distance(aim).total_cmp(&b.distance(aim))) {
+        let rope = Rope::between(ring, hand, ring.distance(hand))
+            .with_end_pin(player.0)
+            .with_thickness(2.0);
+        commands.spawn((rope, PathMesh::ribbon(4.0).with_texture_length(7.0), paint.rope()));
+    }
+}
+
+fn winch(mut rope: Single<&mut Rope>, keys: Res<ButtonInput<KeyCode>>, time: Res<Time>) {
+    let change = axis(&keys, KeyCode::KeyW, KeyCode::KeyS) * 170.0 * time.delta_secs();
+    if change != 0.0 {
+        rope.length = (rope.length + change).clamp(ROPE_LENGTHS.start, ROPE_LENGTHS.end);
+    }
+}
+
+fn let_go(ropes: Query<Entity, With<Rope>>, mut commands: Commands) {
+    ropes.iter().for_each(|rope| commands.entity(rope).despawn());
+}
+
+fn finish_or_fall(
+    player: Single<(&mut Transform, &mut LinearVelocity), With<Player>>,
+    mut text: Single<&mut Text>,
+) {
+    let (mut transform, mut velocity) = player.into_inner();
+    if transform.translation.y < -500.0 {
+        (transform.translation, velocity.0) = (START.extend(2.0), Vec2::ZERO);
+        text.0 = CONTROLS.into();
+    } else if transform.translation.truncate().distance(GOAL) < 50.0 {
+        text.0 = "You made it! Jump off to go again.".into();
+    }
+}
