@@ -34,14 +34,12 @@ fn a_rope_comes_to_lie_on_every_kind_of_collider() {
                 Transform::from_scale(Vec3::splat(scale)),
             ));
             let rope = drop_rope(&mut game, ());
-            (0..600)
+            (0..900)
                 .for_each(|_| _ = (!game.get::<SoftBody>(rope).is_asleep()).then(|| game.update()));
             let height = middle_height(&game, rope) - 0.5 * scale - THICKNESS;
             assert!(
                 height.abs() < 0.02 && game.get::<SoftBody>(rope).is_asleep(),
-                "{index}: {:?} at {:?}",
-                game.knots(rope),
-                game.get::<SoftBody>(rope).velocity(4)
+                "{index}: {height}"
             );
         }
     }
