@@ -75,6 +75,7 @@ pub struct BezierPath {
     tolerance: f32,
     /// What the first frame's up is nearest to, if not +Y.
     first_up: Option<Vec3>,
+    level_frames: bool,
     /// Known to have no corners, which saves looking for them. It may be false even so.
     smooth: bool,
     table: Lazy<Table>,
@@ -254,6 +255,7 @@ impl PartialEq for BezierPath {
         self.closed == other.closed
             && self.tolerance == other.tolerance
             && self.first_up == other.first_up
+            && self.level_frames == other.level_frames
             && self.segments == other.segments
             && self.knots == other.knots
     }

@@ -65,6 +65,8 @@ struct Rules {
     /// it swings, so that its frames do not flip.
     #[reflect(default)]
     first_up: Option<Vec3>,
+    #[reflect(default)]
+    level_frames: bool,
 }
 
 /// How the direction of the curve at a knot is chosen.
@@ -226,6 +228,23 @@ impl Spline {
         &mut self.markers
     }
 
+    /// Keeps the frames' right horizontal, as a road needs. See [`BezierPath::with_level_frames`].
+    #[must_use]
+    pub fn with_level_frames(mut self) -> Self {
+        self.set_level_frames(true);
+        self
+    }
+
+    /// See [`Self::with_level_frames`].
+    pub fn has_level_frames(&self) -> bool {
+        self.rules.level_frames
+    }
+
+    /// See [`Self::with_level_frames`].
+    pub fn set_level_frames(&mut self, level: bool) {
+        self.rules.level_frames = level;
+    }
+
     pub(crate) fn first_up(&self) -> Option<Vec3> {
         self.rules.first_up
     }
@@ -248,6 +267,7 @@ impl Default for Spline {
                 tangents: TangentRule::Bisector,
                 tolerance: BezierPath::DEFAULT_TOLERANCE,
                 first_up: None,
+                level_frames: false,
             },
         }
     }

@@ -43,6 +43,7 @@ pub(super) fn of(spline: &Spline) -> u64 {
         hash.bytes(name.bytes().chain([kind]).chain((knot as u64).to_le_bytes()));
         hash.numbers([place.amount()]);
     }
+    hash.bytes(spline.has_level_frames().then_some(1));
     hash.0
 }
 

@@ -53,6 +53,8 @@ struct Stored {
     tolerance: f32,
     #[serde(default)]
     first_up: Option<[f32; 3]>,
+    #[serde(default)]
+    level_frames: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -75,6 +77,7 @@ impl Serialize for BezierPath {
             closed: self.closed,
             tolerance: self.tolerance,
             first_up: self.first_up.map(Vec3::into),
+            level_frames: self.level_frames,
         }
         .serialize(serializer)
     }
@@ -82,7 +85,7 @@ impl Serialize for BezierPath {
 
 impl<'de> Deserialize<'de> for BezierPath {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { segments, knots, closed, tolerance, first_up } =
+        let Stored { segments, knots, closed, tolerance, first_up, level_frames } =
             Stored::deserialize(deserializer)?;
         let segments = segments.iter().map(|points| match points[..] {
             [a, b] => Ok(Segment::line(a.into(), b.into())),
@@ -104,7 +107,7 @@ impl<'de> Deserialize<'de> for BezierPath {
             .map(|StoredKnot { segment, roll }| PathKnot { segment, roll })
             .collect();
         let first_up = first_up.map(Vec3::from).filter(|up| up.is_finite());
-        Ok(Self { knots, closed: closed && path.closed, first_up, ..path }
+        Ok(Self { knots, closed: closed && path.closed, first_up, level_frames, ..path }
             .with_tolerance(tolerance))
     }
 }

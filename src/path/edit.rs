@@ -28,6 +28,7 @@ impl BezierPath {
             knots: Vec::new(),
             closed: false,
             first_up: None,
+            level_frames: false,
             smooth: false,
             tolerance: Self::DEFAULT_TOLERANCE,
             table: default(),
@@ -98,6 +99,14 @@ impl BezierPath {
     pub(crate) fn set_first_up(&mut self, up: Option<Vec3>) -> bool {
         let up = up.filter(|up| up.is_finite());
         let changed = core::mem::replace(&mut self.first_up, up) != up;
+        if changed {
+            self.frames.invalidate();
+        }
+        changed
+    }
+
+    pub(crate) fn set_level_frames(&mut self, level: bool) -> bool {
+        let changed = core::mem::replace(&mut self.level_frames, level) != level;
         if changed {
             self.frames.invalidate();
         }

@@ -1,6 +1,6 @@
 //! Rotation-minimizing frames, by the double reflection method, with the knots' roll on top.
 
-use core::f32::consts::{PI, TAU};
+mod level;
 
 use bevy::prelude::*;
 
@@ -9,6 +9,8 @@ use crate::{
     segment::Segment,
     wide::{Wide3, each, lanes},
 };
+use level::Level;
+pub(super) use level::nearest_turn;
 
 /// The frame is carried along each segment in this many steps.
 const STEPS: usize = 8;
@@ -45,8 +47,8 @@ impl From<PathFrame> for Transform {
 }
 
 impl BezierPath {
-    /// The frame at `distance`: one that twists as little as it can, turned by the knots'
-    /// [roll](crate::spline::Knot::with_roll).
+    /// The frame at `distance`: one that twists as little as it can, or a
+    /// [level](Self::with_level_frames) one, turned by the knots' [roll](crate::spline::Knot::with_roll).
     ///
     /// It starts with `up` as near to +Y as possible, or at +Z if the path starts vertically. On a
     /// closed path, the twist left after a lap is spread along it, so there is no snap at the seam.
@@ -55,19 +57,32 @@ impl BezierPath {
         self.frame_at_location(self.location_at(distance))
     }
 
-    pub(crate) fn frame_at_location(&self, Location { segment: index, t }: Location) -> PathFrame {
-        let segment = &self.segments[index];
-        let Carry { start, chord, angle } = self.frames().tracks[index].carry_to(t);
-        let forward = segment.tangent(t);
+    /// Keeps the frames' right horizontal, as a road needs, with the knots' roll on top. Up is the
+    /// path's own +Y. Within 8.6° of the vertical, they blend from the level frame before to the one after.
+    #[must_use]
+    pub fn with_level_frames(mut self) -> Self {
+        self.set_level_frames(true);
+        self
+    }
+
+    /// See [`Self::with_level_frames`].
+    pub fn has_level_frames(&self) -> bool {
+        self.level_frames
+    }
+
+    pub(crate) fn frame_at_location(&self, at: Location) -> PathFrame {
+        let (segment, frames) = (&self.segments[at.segment], self.frames());
+        let track = &frames.tracks[at.segment];
+        let Carry { start, chord, angle } = track.carry_to(at.t);
+        let forward = segment.tangent(at.t);
         let mut axes = start.carried(chord, forward.to_vec3a());
-        if angle != 0.0 {
-            let (sine, cosine) = ops::sin_cos(angle);
-            axes.up = axes.up * cosine + axes.forward.cross(axes.up) * sine;
+        if frames.level.is_on() {
+            axes = frames.level.apply(axes, at, track);
         }
         PathFrame {
-            position: segment.polynomial().position(t).into(),
+            position: segment.polynomial().position(at.t).into(),
             forward,
-            up: Dir3::new_unchecked(axes.up.into()),
+            up: Dir3::new_unchecked(axes.turned(angle).up.into()),
         }
     }
 
@@ -94,9 +109,20 @@ impl BezierPath {
         let second_squared = second.dot(second);
         let up = up - second * (up.dot(second) * 2.0 / second_squared);
 
+        let (mut up, mut ordinary) = (up, second_squared.cmpgt(Vec4::splat(1e-2)));
+        if paths.iter().any(|path| path.level_frames) {
+            let signs =
+                lanes::<N>(each(|lane| paths[lane].frames().level.sign_at(locations[lane])));
+            let level = forward.cross(Wide3::new([Vec3A::Y])).cross(forward).normalize() * signs;
+            let is_level =
+                lanes::<N>(each(|lane| f32::from(paths[lane].level_frames))).cmpgt(Vec4::ZERO);
+            let pick = |level, other| Vec4::select(is_level, level, other);
+            up = Wide3 { x: pick(level.x, up.x), y: pick(level.y, up.y), z: pick(level.z, up.z) };
+            ordinary = is_level & up.dot(up).cmpgt(Vec4::splat(0.5)) | !is_level & ordinary;
+        }
+
         let (sine, cosine) = crate::wide::sin_cos(lanes::<N>(each(|lane| carries[lane].angle)));
         let mut ups: [Vec3A; N] = (up * cosine + forward.cross(up) * sine).split();
-        let ordinary = second_squared.cmpgt(Vec4::splat(1e-2));
         if !ordinary.all() {
             for lane in (0..N).filter(|lane| !ordinary.test(*lane)) {
                 ups[lane] = paths[lane].frame_at_location(locations[lane]).up.to_vec3a();
@@ -120,6 +146,7 @@ impl BezierPath {
 #[derive(Clone, Default)]
 pub(super) struct Frames {
     tracks: Vec<Track>,
+    level: Level,
     flat: bool,
 }
 
@@ -133,6 +160,8 @@ struct Track {
     /// The share of the segment's length at each step's ends.
     distances: [f32; STEPS + 1],
     length: f32,
+    /// The length of the tracks before it.
+    start: f32,
     /// The roll at the two ends.
     rolls: [f32; 2],
     /// The angle to turn by, against the share of the segment's length.
@@ -165,10 +194,10 @@ impl Frames {
 
         // A corner at the seam is turned like any other, before the two ends are compared.
         let last = axes.carried(axes.forward, first.forward);
-        let leftover =
-            ops::atan2(last.up.cross(first.up).dot(first.forward), last.up.dot(first.up));
+        let leftover = if path.closed { last.angle_to(first.up) } else { 0.0 };
         self.set_rolls(path);
-        self.set_twists(path.closed, if path.closed { leftover } else { 0.0 });
+        self.set_twists(path.closed, if path.level_frames { 0.0 } else { leftover });
+        self.level.rebuild(path, &self.tracks, leftover);
     }
 
     fn set_rolls(&mut self, path: &BezierPath) {
@@ -184,7 +213,7 @@ impl Frames {
         let before = self.tracks[count - 1].rolls[0];
         self.tracks[count - 1].rolls[1] = if path.closed {
             // Whole turns are not unwound on the way back to the first knot.
-            before + (self.tracks[0].rolls[0] - before + PI).rem_euclid(TAU) - PI
+            before + nearest_turn(self.tracks[0].rolls[0] - before)
         } else {
             path.knots.last().map_or(0.0, |knot| knot.roll)
         };
@@ -218,8 +247,9 @@ impl Frames {
                 3.0 * rise - 2.0 * leaving - arriving,
                 leaving + arriving - 2.0 * rise,
             ];
+            let track = &mut self.tracks[index];
+            (track.start, track.twist) = (covered as f32, CubicSegment { coeff });
             covered += f64::from(track.length);
-            self.tracks[index].twist = CubicSegment { coeff };
         }
     }
 }
@@ -233,6 +263,7 @@ impl Track {
             terms,
             distances: [0.0; STEPS + 1],
             length: 0.0,
+            start: 0.0,
             rolls: [0.0; 2],
             twist: default(),
         };
@@ -253,17 +284,34 @@ impl Track {
         track
     }
 
+    /// The step that `t` is in, and the share of the segment's length there.
     #[inline(always)]
-    fn carry_to(&self, t: f32) -> Carry {
+    fn step_and_share(&self, t: f32) -> (u8, f32) {
         let steps = t * STEPS as f32;
         let step = (steps as u8).min(STEPS as u8 - 1);
-        let (from, index) = (f32::from(step), usize::from(step));
-        let share = self.distances[index].lerp(self.distances[index + 1], steps - from);
+        let index = usize::from(step);
+        (step, self.distances[index].lerp(self.distances[index + 1], steps - f32::from(step)))
+    }
+
+    #[inline(always)]
+    fn carry_to(&self, t: f32) -> Carry {
+        let (step, share) = self.step_and_share(t);
         Carry {
-            start: self.starts[index],
-            chord: self.mean_velocity(from / STEPS as f32, t),
+            start: self.starts[usize::from(step)],
+            chord: self.mean_velocity(f32::from(step) / STEPS as f32, t),
             angle: self.twist.position(share),
         }
+    }
+
+    /// From the start of the path, along the chords.
+    fn distance_to(&self, t: f32) -> f32 {
+        self.start + self.length * self.step_and_share(t).1
+    }
+
+    /// The untwisted frame.
+    fn axes_at(&self, segment: &Segment, t: f32) -> Axes {
+        let Carry { start, chord, .. } = self.carry_to(t);
+        start.carried(chord, segment.tangent(t).to_vec3a())
     }
 
     /// The chord's direction, free of the rounding in a difference of nearby positions.
@@ -290,6 +338,20 @@ struct Axes {
 impl Axes {
     fn upright(forward: Vec3A) -> Self {
         Self { forward, up: upright(forward) }
+    }
+
+    /// Turned about its forward.
+    fn turned(self, angle: f32) -> Self {
+        if angle == 0.0 {
+            return self;
+        }
+        let (sine, cosine) = ops::sin_cos(angle);
+        Self { up: self.up * cosine + self.forward.cross(self.up) * sine, ..self }
+    }
+
+    /// The turn that gives it this up.
+    fn angle_to(self, up: Vec3A) -> f32 {
+        ops::atan2(self.up.cross(up).dot(self.forward), self.up.dot(up))
     }
 
     /// Reflects across the chord, then onto the new direction: together, a turn without twist.

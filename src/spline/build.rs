@@ -58,6 +58,7 @@ impl Spline {
         path.set_known_smooth(self.knots.iter().all(Knot::is_smooth));
         let mut changed = path.set_closed(self.rules.closed)
             | path.set_tolerance(self.rules.tolerance)
+            | path.set_level_frames(self.rules.level_frames)
             | path.set_first_up(self.rules.first_up);
         let (mut segments, mut knots) = (0, 0);
         let mut add_knots = |path: &mut BezierPath, until: usize, segment: usize| {

@@ -13,6 +13,7 @@ mod fitting;
 mod follow;
 mod gizmos;
 mod length;
+mod level;
 mod mesh;
 mod path;
 mod physics;

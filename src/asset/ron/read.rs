@@ -22,6 +22,7 @@ impl<'de> Deserialize<'de> for Spline {
             .with_tension(file.tension.unwrap_or(Self::DEFAULT_TENSION))
             .with_tolerance(file.tolerance.unwrap_or(BezierPath::DEFAULT_TOLERANCE))
             .with_tangent_rule(file.tangent_rule);
+        spline.set_level_frames(file.level_frames);
         spline.set_closed(file.closed);
         spline.set_suppress_ripples(file.suppress_ripples);
         *spline.markers_mut() =
@@ -45,6 +46,8 @@ struct File {
     tangent_rule: TangentRule,
     #[serde(default, deserialize_with = "tolerance")]
     tolerance: Option<f32>,
+    #[serde(default)]
+    level_frames: bool,
     knots: Vec<AnyKnot>,
     #[serde(default)]
     markers: Vec<Marker>,

@@ -11,13 +11,13 @@ use crate::{
 /// Writes the `.path.ron` layout.
 impl Serialize for Spline {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut file = serializer.serialize_struct("Spline", 8)?;
+        let mut file = serializer.serialize_struct("Spline", 9)?;
         let markers: Vec<_> = self
             .markers()
             .iter()
             .map(|(name, place)| Marker { name, place: place.into() })
             .collect();
-        let version: u32 = if markers.is_empty() { 1 } else { 2 };
+        let version: u32 = if markers.is_empty() && !self.has_level_frames() { 1 } else { 2 };
         file.serialize_field("version", &version)?;
         file.serialize_field("tension", &self.tension())?;
         file.serialize_field("closed", &self.is_closed())?;
@@ -27,6 +27,9 @@ impl Serialize for Spline {
         }
         if self.tolerance() != BezierPath::DEFAULT_TOLERANCE {
             file.serialize_field("tolerance", &self.tolerance())?;
+        }
+        if self.has_level_frames() {
+            file.serialize_field("level_frames", &true)?;
         }
         file.serialize_field("knots", &Knots(self.knots()))?;
         if !markers.is_empty() {
