@@ -9,6 +9,7 @@ mod edit;
 mod frames;
 mod lazy;
 mod orientation;
+mod parts;
 mod place;
 mod sample;
 mod table;
@@ -113,6 +114,14 @@ pub enum PathError {
         segment: usize,
         /// The distance between the two ends.
         gap: f32,
+    },
+    /// Two distances have no stretch of the path between them, or an absurd one.
+    #[error("there is no usable stretch of the path from {start} to {end}")]
+    InvalidRange {
+        /// The first distance.
+        start: f32,
+        /// The second.
+        end: f32,
     },
 }
 

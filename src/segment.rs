@@ -151,6 +151,31 @@ impl Segment {
         Aabb3d { min: min.into(), max: max.into() }
     }
 
+    /// The same curve from its end to its start.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        let mut reversed = *self;
+        reversed.points_mut().reverse();
+        reversed
+    }
+
+    /// With its first point moved, along with any handle that lies on it.
+    pub(crate) fn starting_at(mut self, start: Vec3) -> Self {
+        let old = self.start();
+        if let [points @ .., _] = self.points_mut() {
+            points.iter_mut().take_while(|point| **point == old).for_each(|point| *point = start);
+        }
+        self
+    }
+
+    fn points_mut(&mut self) -> &mut [Vec3] {
+        match &mut self.0 {
+            Cage::Line(points) => points,
+            Cage::Quadratic(points) => points,
+            Cage::Cubic(points) => points,
+        }
+    }
+
     /// The control points of the same curve written as a cubic.
     pub(crate) fn cubic_points(&self) -> [Vec3; 4] {
         match self.0 {

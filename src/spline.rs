@@ -9,6 +9,7 @@ mod from_points;
 mod from_segments;
 mod grid;
 mod knot;
+mod shapes;
 
 use core::ops::RangeInclusive;
 

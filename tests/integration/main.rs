@@ -15,6 +15,7 @@ mod gizmos;
 mod length;
 mod level;
 mod mesh;
+mod parts;
 mod path;
 mod physics;
 mod plugin;
