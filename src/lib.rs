@@ -77,7 +77,7 @@ pub mod prelude {
             WorldVelocity,
         },
         length::LengthMethod,
-        path::{BezierPath, PathFrame, PathPoint, RayApproach},
+        path::{BezierPath, PathFrame, PathPoint, PathValues, RayApproach},
         route::{Junction, JunctionSearch, OnRails, PathAccess, Routes},
         segment::Segment,
         spline::{Knot, KnotGrid, KnotMode, Spline, TangentRule},

@@ -13,6 +13,7 @@ mod parts;
 mod place;
 mod sample;
 mod table;
+mod values;
 
 use core::fmt;
 
@@ -37,6 +38,7 @@ pub(crate) use orientation::Up;
 pub use orientation::{Orientation, RotationCurve};
 pub use place::{PathMarkers, PathPlace};
 pub(crate) use table::{BlockView, Found, Table};
+pub use values::{PathValues, ValueCurve};
 
 /// Squares of distances must fit in an `f32`.
 pub(crate) const MAX_COORDINATE: f32 = 1e15;

@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::{
     parallel,
-    path::{BezierPath, Outdated, PathMarkers},
+    path::{BezierPath, Outdated, PathMarkers, PathValues},
     spline::{Knot, KnotGrid, Spline, SplineError},
     systems::{BezierPathSystems, Settle, SettleSystems, run_in_place},
     wake::change_on_enable,
@@ -20,6 +20,10 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<Knot>()
         .register_type::<KnotGrid>()
         .register_type::<BezierPath>()
+        .register_type::<PathValues<f32>>()
+        .register_type::<PathValues<Vec2>>()
+        .register_type::<PathValues<Vec3>>()
+        .register_type::<PathValues<Color>>()
         .add_systems(
             PostStartup,
             (copy_markers, build_paths).chain().in_set(BezierPathSystems::Build),

@@ -245,3 +245,42 @@ fn quadratics_stay_close_to_their_cubic() {
         Segment::cubic(vec3(0., -1., 0.), vec3(1., 2., 0.), vec3(2., -4., 0.), vec3(3., 8., 0.));
     assert_at(ess.to_four_quadratics()[2].start(), Vec3::X, 1e-5);
 }
+
+#[test]
+fn values_blend_between_keys_step_at_a_double_key_and_wrap_on_a_loop() {
+    use PathPlace::*;
+    let keys = PathValues::new([
+        (Knot(3), 8.0_f32),
+        (Distance(10.0), 0.0),
+        (Fraction(0.5), 1.0),
+        (Distance(f32::NAN), 99.0),
+        (Fraction(0.5), 4.0),
+    ]);
+    let closed = square(40.0).to_path().unwrap();
+    let open = closed.clone().opened();
+    let expected = [
+        (5.0, 2.0, 0.0),
+        (15.0, 0.5, 0.5),
+        (20.01, 4.004, 4.004),
+        (35.0, 6.0, 8.0),
+        (55.0, 0.5, 8.0),
+        (-5.0, 6.0, 0.0),
+        (f32::NAN, 4.0, 0.0),
+    ];
+    for (distance, on_loop, on_line) in expected {
+        assert_near(keys.value_at(&closed, distance).unwrap(), on_loop, 1e-3);
+        assert_near(keys.value_at(&open, distance).unwrap(), on_line, 1e-3);
+    }
+    let turns = PathValues::new([
+        (Fraction(0.0), Quat::IDENTITY),
+        (Fraction(1.0), Quat::from_rotation_z(2.0)),
+    ]);
+    assert!(
+        turns
+            .curve(&open)
+            .unwrap()
+            .sample_clamped(10.0)
+            .abs_diff_eq(Quat::from_rotation_z(0.5), 1e-4)
+    );
+    assert_eq!(PathValues::<Vec3>::default().value_at(&open, 0.0), None);
+}

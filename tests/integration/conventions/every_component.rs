@@ -28,6 +28,8 @@ struct Case {
     remove: fn(&mut EntityWorldMut),
 }
 
+type PathValues = bevy_bezier_path::path::PathValues<f32>;
+
 fn curve() -> Spline {
     Spline::new([Vec2::ZERO, vec2(4., 2.), vec2(9., 0.)])
 }
@@ -62,6 +64,7 @@ fn cases() -> Vec<Case> {
         Spline: curve(),
         BezierPath: curve().to_path().unwrap(),
         PathMarkers: (curve(), PathMarkers::new([("a", PathPlace::Knot(1))])),
+        PathValues: (curve(), PathValues::new([(PathPlace::Knot(1), 2.0)])),
         KnotGrid: KnotGrid::from_fn(2, 2, |x, y| vec3(x as f32, y as f32, 0.)),
         SplineHandle: SplineHandle::default(),
         SplineSetHandle: SplineSetHandle::default(),
