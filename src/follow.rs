@@ -32,7 +32,7 @@ mod wanted;
 use bevy::prelude::*;
 
 pub use crate::{
-    path::{Orientation, PathMarkers, PathPlace, TravelDirection},
+    path::{LaneOffset, Orientation, PathMarkers, PathPlace, TravelDirection},
     route::NextPath,
     timestep::FixedTimestep,
 };
@@ -45,7 +45,7 @@ pub use events::{
 pub use follower::{Followers, Follows, PathFollower};
 pub use on_edit::OnPathEdit;
 pub use playback::Playback;
-pub use pose::{KeepZ, LaneOffset, WorldVelocity};
+pub use pose::{KeepZ, WorldVelocity};
 pub use progress::PathProgress;
 pub use speed::{Acceleration, CornerLimit, SpeedProfile, TravelTime};
 pub use tracking::{Tracking, TrackingTemplate};

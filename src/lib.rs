@@ -17,6 +17,7 @@ pub mod spline;
 mod parallel;
 #[cfg(feature = "picking")]
 mod picking;
+mod random;
 mod ride;
 mod space;
 mod sync;

@@ -118,3 +118,42 @@ impl Mul<Vec4> for Wide3 {
         Self { x: self.x * factors, y: self.y * factors, z: self.z * factors }
     }
 }
+
+/// The coordinates of the quaternions that turn +X to `forward`, as seen along Z.
+#[inline(always)]
+pub(crate) fn about_z(Wide3 { x, y, .. }: Wide3) -> [Vec4; 4] {
+    // Half the angle, without trigonometry. The two forms avoid each other's cancellation.
+    let sum = (x * x + y * y).sqrt() + x.abs();
+    let scale = (sum * sum + y * y).sqrt().recip();
+    let (sum, y, is_rightward) = (sum * scale, y * scale, x.cmpgt(Vec4::ZERO));
+    [Vec4::ZERO, Vec4::ZERO, Vec4::select(is_rightward, y, sum), Vec4::select(is_rightward, sum, y)]
+}
+
+/// The coordinates of the quaternions that turn −Z to `forward`, and +Y as near to `up` as can be.
+#[inline(always)]
+pub(crate) fn looking_along(forward: Wide3, up: Wide3) -> [Vec4; 4] {
+    // The columns of the rotation's matrix.
+    let z = forward.normalize() * Vec4::NEG_ONE;
+    let x = up.cross(z).normalize();
+    let y = z.cross(x);
+
+    // Each row is the quaternion times four times one of its coordinates. The row to use is one
+    // whose coordinate is far from zero.
+    let (xy, xz, yz) = (x.y + y.x, x.z + z.x, y.z + z.y);
+    let (xw, yw, zw) = (y.z - z.y, z.x - x.z, x.y - y.x);
+    let (sum, difference) = (x.x + y.y, x.x - y.y);
+    let (below, above) = (Vec4::ONE - z.z, Vec4::ONE + z.z);
+    let rows = [
+        [below + difference, xy, xz, xw],
+        [xy, below - difference, yz, yw],
+        [xz, yz, above - sum, zw],
+        [xw, yw, zw, above + sum],
+    ];
+    let (x_or_y, x_not_y, z_not_w) =
+        (z.z.cmple(Vec4::ZERO), difference.cmpge(Vec4::ZERO), sum.cmple(Vec4::ZERO));
+    let choose = |[a, b, c, d]: [Vec4; 4]| {
+        Vec4::select(x_or_y, Vec4::select(x_not_y, a, b), Vec4::select(z_not_w, c, d))
+    };
+    let scale = Vec4::splat(0.5) / choose(each(|row| rows[row][row])).sqrt();
+    each(|coordinate| choose(each(|row| rows[row][coordinate])) * scale)
+}

@@ -163,14 +163,8 @@ fn drawn(weighted: impl Iterator<Item = (WayOut, f64)> + Clone, random: f64) -> 
 }
 
 impl Chooser {
-    /// A hash by SplitMix64's mixer, from 0 to 1.
+    /// From 0 to 1.
     fn random(&self, seed: u64, junction: Entity) -> f64 {
-        let mix = |hash: u64, part: u32| {
-            let hash = (hash ^ u64::from(part)).wrapping_add(0x9E37_79B9_7F4A_7C15);
-            let hash = (hash ^ hash >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-            let hash = (hash ^ hash >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-            hash ^ hash >> 31
-        };
         let parts = [
             0,
             junction.index_u32(),
@@ -179,6 +173,6 @@ impl Chooser {
             self.turns,
             self.laps,
         ];
-        (parts.into_iter().fold(seed, mix) >> 11) as f64 / (1_u64 << 53) as f64
+        crate::random::share(seed, parts)
     }
 }
