@@ -4,7 +4,10 @@
 //! steep stretch the frame is therefore the rotation-minimizing one, turned by an angle that blends
 //! from that of the level frame before the stretch to that of the one after it.
 
-use core::f32::consts::{FRAC_PI_2, PI, TAU};
+use core::{
+    f32::consts::{FRAC_PI_2, PI, TAU},
+    mem::discriminant,
+};
 
 use bevy::{math::DVec3, prelude::*};
 use polycool::Poly;
@@ -21,6 +24,9 @@ const STEEP: f32 = 0.15;
 /// Within this, a frame is as good as level however it is turned.
 const VERTICAL: f32 = 0.03;
 
+/// Beyond this, a path is clearly climbing or flat, and no ripple beside a shaft.
+const GENTLE: f32 = 0.7;
+
 /// A path's stretches, in order. It is empty unless the path has level frames.
 #[derive(Clone, Default)]
 pub(super) struct Level(Vec<Stretch>);
@@ -29,6 +35,8 @@ pub(super) struct Level(Vec<Stretch>);
 struct Stretch {
     from: Location,
     to: Location,
+    /// Whether any of it is [`GENTLE`].
+    is_gentle: bool,
     rule: Rule,
 }
 
@@ -48,6 +56,13 @@ struct Blend {
     angles: [f32; 2],
     /// How much of the stretch is all but vertical.
     vertical_length: f32,
+}
+
+impl Stretch {
+    /// Whether it is mostly vertical, so that the frame has room to turn upright in it.
+    fn is_shaft(&self) -> bool {
+        matches!(self.rule, Rule::Steep(Blend { distances: [from, to], vertical_length, .. }) if vertical_length > (to - from) / 2.0)
+    }
 }
 
 impl Level {
@@ -117,18 +132,20 @@ impl Level {
             } else {
                 0.0
             };
-            match (tilt(0.5) < STEEP, self.0.last_mut()) {
-                (false, Some(Stretch { to: last, rule: Rule::Level { .. }, .. })) => *last = to,
-                (false, _) => self.0.push(Stretch { from, to, rule: Rule::Level { sign: 1.0 } }),
-                (true, Some(Stretch { to: last, rule: Rule::Steep(blend), .. })) => {
-                    (*last, blend.distances[1]) = (to, distances[1]);
-                    blend.vertical_length += vertical_length;
+            let is_gentle = [0.0, 0.5, 1.0].into_iter().any(|share| tilt(share) > GENTLE);
+            let rule = match tilt(0.5) < STEEP {
+                true => Rule::Steep(Blend { distances, vertical_length, ..default() }),
+                false => Rule::Level { sign: 1.0 },
+            };
+            match self.0.last_mut().filter(|last| discriminant(&last.rule) == discriminant(&rule)) {
+                Some(last) => {
+                    (last.to, last.is_gentle) = (to, last.is_gentle || is_gentle);
+                    if let Rule::Steep(blend) = &mut last.rule {
+                        blend.distances[1] = distances[1];
+                        blend.vertical_length += vertical_length;
+                    }
                 }
-                (true, _) => self.0.push(Stretch {
-                    from,
-                    to,
-                    rule: Rule::Steep(Blend { distances, vertical_length, ..default() }),
-                }),
+                None => self.0.push(Stretch { from, to, is_gentle, rule }),
             }
         }
     }
@@ -145,25 +162,41 @@ impl Level {
         else {
             return;
         };
-        let has_steep_seam = first > 0 || last + 1 < self.0.len();
-        let mut sign = 1.0;
+        // Through a steep stretch the frame turns as little as it can, which may leave it upside down.
+        let flip = |all: &[Stretch], steep: usize| {
+            let turn =
+                nearest_turn(angle_at(all[steep + 1].from, 1.0) - angle_at(all[steep - 1].to, 1.0));
+            if turn.abs() <= FRAC_PI_2 { 1.0 } else { -1.0 }
+        };
+        // The sign with which a level stretch leads to the next gentle one upright.
+        let upright = |all: &[Stretch], level: usize| -> f32 {
+            let ahead = (level + 1..last)
+                .step_by(2)
+                .take_while(|steep| !all[steep - 1].is_gentle && !all[*steep].is_shaft());
+            ahead.map(|steep| flip(all, steep)).product()
+        };
+        let (first_sign, must_meet) =
+            (upright(&self.0, first), path.closed && first == 0 && last + 1 == self.0.len());
+        let mut sign = first_sign;
+        self.0[first].rule = Rule::Level { sign };
         for index in (first + 1..last).step_by(2) {
-            let (before, after) = (self.0[index - 1].to, self.0[index + 1].from);
+            let entering = angle_at(self.0[index - 1].to, sign);
+            sign = if must_meet && index + 1 == last {
+                first_sign
+            } else if self.0[index].is_shaft() {
+                upright(&self.0, index + 1)
+            } else {
+                sign * flip(&self.0, index)
+            };
+            let turn = nearest_turn(angle_at(self.0[index + 1].from, sign) - entering);
             if let Rule::Steep(blend) = &mut self.0[index].rule {
-                let entering = angle_at(before, sign);
-                let to_upright = nearest_turn(angle_at(after, 1.0) - entering);
-                // A shaft has room to turn upright in, and a loop must end as it began.
-                let ends_upright = to_upright.abs() <= FRAC_PI_2
-                    || blend.vertical_length > (blend.distances[1] - blend.distances[0]) / 2.0
-                    || path.closed && !has_steep_seam && index + 1 == last;
-                sign = if ends_upright { 1.0 } else { -1.0 };
-                blend.angles =
-                    [entering, entering + nearest_turn(angle_at(after, sign) - entering)];
+                blend.angles = [entering, entering + turn];
             }
             self.0[index + 1].rule = Rule::Level { sign };
         }
 
-        let [start, end] = [angle_at(self.0[first].from, 1.0), angle_at(self.0[last].to, sign)];
+        let [start, end] =
+            [angle_at(self.0[first].from, first_sign), angle_at(self.0[last].to, sign)];
         let turn = if path.closed { nearest_turn(start + leftover - end) } else { 0.0 };
         let total = tracks[tracks.len() - 1].distance_to(1.0);
         let tail_start = tracks[self.0[last].to.segment].distance_to(self.0[last].to.t);
