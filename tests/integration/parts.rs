@@ -76,10 +76,13 @@ fn parts_of_random_paths_keep_their_points_and_frames() {
                 );
             }
             for distance in (0..part.knot_count()).filter_map(|knot| part.knot_distance(knot)) {
+                // In a sharp turn, the error of a distance shows in the frame.
+                let [before, up, after] = [-2e-5, 0.0, 2e-5]
+                    .map(|error| *path.frame_at(start + sign * distance + error * length).up);
                 assert_at(
                     *part.frame_at(distance).up,
-                    *path.frame_at(start + sign * distance).up,
-                    0.02,
+                    up,
+                    1e-3 + before.distance(up) + after.distance(up),
                 );
             }
         }

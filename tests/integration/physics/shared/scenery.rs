@@ -28,7 +28,7 @@ fn a_rope_comes_to_lie_on_every_kind_of_collider() {
     for (index, collider) in shared.into_iter().chain(shapes()).enumerate() {
         for scale in [1.0, 2.0] {
             let mut game = game_at(60.0);
-            game.spawn((
+            let floor = game.spawn((
                 RigidBody::Static,
                 collider.clone(),
                 Transform::from_scale(Vec3::splat(scale)),
@@ -36,7 +36,15 @@ fn a_rope_comes_to_lie_on_every_kind_of_collider() {
             let rope = drop_rope(&mut game, ());
             (0..900)
                 .for_each(|_| _ = (!game.get::<SoftBody>(rope).is_asleep()).then(|| game.update()));
-            let height = middle_height(&game, rope) - 0.5 * scale - THICKNESS;
+            let down = game.get::<Collider>(floor).cast_ray(
+                vector(0., 0.),
+                Rotation::IDENTITY,
+                vector(0., 9.),
+                vector(0., -1.),
+                99.0,
+                true,
+            );
+            let height = middle_height(&game, rope) - (9.0 - down.unwrap().0) - THICKNESS;
             assert!(
                 height.abs() < 0.02 && game.get::<SoftBody>(rope).is_asleep(),
                 "{index}: {height}"
