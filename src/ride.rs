@@ -1,4 +1,4 @@
-//! All that passes between ropes and their followers, since neither module uses the other.
+//! All that modules which do not use `follow` know of followers.
 
 use bevy::prelude::*;
 
@@ -28,3 +28,7 @@ pub(crate) struct PathSplit {
     /// By how much the index of a knot falls if it goes with the rest.
     pub(crate) knots_before: usize,
 }
+
+/// On every follower. If one is a path as well, its `NextPath` and its `LaneOffset` are the follower's.
+#[derive(Component, Clone, Default)]
+pub(crate) struct Traveller;

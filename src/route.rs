@@ -24,7 +24,6 @@ pub use find::JunctionSearch;
 pub use junction::{Junction, JunctionTemplate};
 pub(crate) use network::{Network, Stop, update_network};
 pub use next::NextPath;
-pub(crate) use next::Traveller;
 pub use query::{Route, RouteLeg, Routes};
 pub(crate) use search::{Goal, Start};
 pub(crate) use transfer::{Extent, Port, Transfer};

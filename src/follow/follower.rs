@@ -13,7 +13,7 @@ use super::{
 #[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[relationship(relationship_target = Followers)]
-#[require(PathFollower, crate::route::Traveller)]
+#[require(PathFollower, crate::ride::Traveller)]
 pub struct Follows(#[entities] pub Entity);
 
 /// The entities that follow this path, in no particular order. Bevy keeps it up to date from their

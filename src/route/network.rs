@@ -12,7 +12,8 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Extent, Junction, NextPath, PathAccess, Port, Traveller};
+use super::{Extent, Junction, NextPath, PathAccess, Port};
+use crate::ride::Traveller;
 use crate::{
     path::{BezierPath, Outdated, PathPlace, TravelDirection},
     space::Spaces,

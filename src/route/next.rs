@@ -14,7 +14,3 @@ use bevy::prelude::*;
 #[type_path = "bevy_bezier_path::follow::playback"]
 #[component(immutable)]
 pub struct NextPath(#[entities] pub Entity);
-
-/// On every follower. If one is a path as well, its [`NextPath`] is the follower's.
-#[derive(Component, Clone, Default)]
-pub(crate) struct Traveller;

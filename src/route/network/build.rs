@@ -6,10 +6,8 @@ use petgraph::unionfind::UnionFind;
 use super::{Line, Member, Network, Node, Side, Stop, Stretch};
 use crate::{
     path::{BezierPath, Outdated, PathPlace, TravelDirection},
-    route::{
-        Extent, Junction, NextPath, PathAccess, Traveller, choice::doubles_back,
-        transfer::SAME_PLACE,
-    },
+    ride::Traveller,
+    route::{Extent, Junction, NextPath, PathAccess, choice::doubles_back, transfer::SAME_PLACE},
     space::{self, Spaces},
 };
 
