@@ -1,5 +1,6 @@
 #![doc = include_str!("guide.md")]
 
+pub mod along;
 pub mod animate;
 pub mod asset;
 pub mod draw;
@@ -48,12 +49,12 @@ pub mod prelude {
     #[cfg(feature = "mesh")]
     #[doc(no_inline)]
     pub use crate::draw::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
-    #[cfg(feature = "gizmos")]
-    #[doc(no_inline)]
-    pub use crate::draw::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
     #[cfg(feature = "lyon")]
     #[doc(no_inline)]
     pub use crate::draw::{PathFill, PathStroke, StrokeQuality};
+    #[cfg(feature = "gizmos")]
+    #[doc(no_inline)]
+    pub use crate::draw::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
     #[cfg(feature = "editor")]
     #[doc(no_inline)]
     pub use crate::editor::{EditablePath, PathEditor, PathEditorCamera, PathEditorPlugin};
@@ -63,6 +64,7 @@ pub mod prelude {
     #[doc(no_inline)]
     pub use crate::{
         BezierPathPlugin, BezierPathSystems, WorldPaths,
+        along::{AlongPath, PathCopies, PathCopy, PathRange},
         animate::{
             BodyDimensions, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
             KnotCollider, KnotFriction, KnotLayers, KnotPin, PinEnds, Rope, RopeCut, RopeLoad,
@@ -100,6 +102,7 @@ impl Plugin for BezierPathPlugin {
             route::plugin,
             follow::plugin,
             animate::plugin,
+            along::plugin,
             asset::plugin,
             draw::plugin,
             #[cfg(any(feature = "avian2d", feature = "avian3d"))]

@@ -12,6 +12,7 @@ mod lazy;
 mod orientation;
 mod parts;
 mod place;
+mod poses;
 mod sample;
 mod table;
 mod values;

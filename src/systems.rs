@@ -36,7 +36,8 @@ pub enum BezierPathSystems {
     /// Moves the knots of ropes, hair, cloth and waves. For bodies on the fixed timestep it runs in
     /// [`FixedLast`].
     Animate,
-    /// Rebuilds the animated paths and carries along whatever rides on them or hangs from them.
+    /// Rebuilds the animated paths and carries along whatever rides on them, hangs from them or
+    /// is placed along them.
     Settle,
     /// Updates strokes, meshes and gizmos.
     Draw,
@@ -59,6 +60,7 @@ pub(crate) enum SettleSystems {
 pub(crate) enum Settled {
     Poses,
     Bodies,
+    Copies,
 }
 
 /// Set by a system in [`Settle`] that has moved something.
@@ -85,7 +87,10 @@ pub(crate) fn plugin(app: &mut App) {
         )
         .configure_sets(
             PostUpdate,
-            (Settled::Poses, Settled::Bodies).chain().after(settle).in_set(Set::Settle),
+            (Settled::Poses, Settled::Bodies, Settled::Copies)
+                .chain()
+                .after(settle)
+                .in_set(Set::Settle),
         )
         .add_systems(
             PostUpdate,

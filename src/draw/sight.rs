@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use crate::{
+    along::{PathCopies, PathCopy},
     animate::KnotCollider,
     asset::SplineHandle,
     follow::PathFollower,
@@ -24,6 +25,8 @@ pub(super) fn plugin(app: &mut App) {
     #[cfg(feature = "svg")]
     require::<crate::asset::SplineSetHandle>(app);
     require::<PathFollower>(app);
+    require::<PathCopies>(app);
+    require::<PathCopy>(app);
     require::<KnotCollider>(app);
 }
 

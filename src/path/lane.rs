@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 
-/// Holds a follower beside or above its path, in the path's own units.
+/// Holds a follower beside or above its path, in the path's own units. On an entity that follows no
+/// path, it does the same for what that [builds along one](crate::along).
 ///
 /// The sides are those of something going forward, whichever way the follower goes. Speed is still
 /// measured on the path itself, so an outer lane covers more ground. At a corner or a cusp the

@@ -17,6 +17,10 @@ pub(crate) struct Piece {
     pub(crate) from: f32,
     pub(crate) to: f32,
     /// How many times the path's seam has been passed since distance zero.
+    #[cfg_attr(
+        not(any(feature = "lyon", feature = "mesh")),
+        expect(dead_code, reason = "only drawing reads it")
+    )]
     pub(crate) laps: i32,
 }
 

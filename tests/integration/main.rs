@@ -3,6 +3,7 @@
 mod support;
 
 mod accuracy;
+mod along;
 mod animate;
 mod closest;
 mod conventions;

@@ -1,0 +1,3 @@
+//! Building along paths.
+
+mod copies;
