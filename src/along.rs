@@ -12,6 +12,8 @@ mod copies;
 mod placing;
 mod source;
 mod spread;
+#[cfg(any(feature = "lyon", feature = "mesh"))]
+pub(crate) mod stations;
 
 use core::ops::Range;
 

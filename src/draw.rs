@@ -24,7 +24,7 @@ pub use gizmos::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
 #[cfg(feature = "mesh")]
 pub use mesh::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
 #[cfg(feature = "lyon")]
-pub use shape::{PathFill, PathStroke, StrokeQuality};
+pub use shape::{Dashes, PathFill, PathStroke, StrokeCap, StrokeJoin, StrokeQuality};
 #[cfg(any(feature = "editor", feature = "picking"))]
 pub(crate) use sight::Sight;
 

@@ -51,7 +51,7 @@ pub mod prelude {
     pub use crate::draw::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
     #[cfg(feature = "lyon")]
     #[doc(no_inline)]
-    pub use crate::draw::{PathFill, PathStroke, StrokeQuality};
+    pub use crate::draw::{Dashes, PathFill, PathStroke, StrokeCap, StrokeJoin, StrokeQuality};
     #[cfg(feature = "gizmos")]
     #[doc(no_inline)]
     pub use crate::draw::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};

@@ -1,3 +1,8 @@
 //! Building along paths.
 
 mod copies;
+mod strokes;
+
+use bevy::prelude::*;
+
+use crate::support::*;

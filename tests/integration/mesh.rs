@@ -25,7 +25,7 @@ impl Game {
     }
 }
 
-fn vectors(mesh: &Mesh, attribute: bevy::mesh::MeshVertexAttribute) -> Vec<Vec3> {
+pub(crate) fn vectors(mesh: &Mesh, attribute: bevy::mesh::MeshVertexAttribute) -> Vec<Vec3> {
     match mesh.attribute(attribute).unwrap() {
         VertexAttributeValues::Float32x3(values) => {
             values.iter().copied().map(Vec3::from).collect()
@@ -33,13 +33,16 @@ fn vectors(mesh: &Mesh, attribute: bevy::mesh::MeshVertexAttribute) -> Vec<Vec3>
         VertexAttributeValues::Float32x2(values) => {
             values.iter().map(|[u, v]| vec3(*u, *v, 0.0)).collect()
         }
+        VertexAttributeValues::Float32x4(values) => {
+            values.iter().map(|it| Vec3::from_slice(it)).collect()
+        }
         other => panic!("{other:?}"),
     }
 }
 
 /// Every triangle faces the way that its vertices' normals do.
 #[track_caller]
-fn assert_faces_outward(mesh: &Mesh) {
+pub(crate) fn assert_faces_outward(mesh: &Mesh) {
     let normals = vectors(mesh, Mesh::ATTRIBUTE_NORMAL);
     assert!(normals.iter().all(|normal| normal.is_normalized()));
     for (triangle, first) in

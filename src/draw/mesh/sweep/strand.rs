@@ -13,9 +13,6 @@ use crate::{
     path::BezierPath,
 };
 
-/// Where the direction jumps by more than about 3°, a second ring bevels the corner.
-const SMOOTH_COSINE: f32 = 0.9985;
-
 pub(super) struct Style<'a> {
     pub(super) outline: &'a Outline,
     pub(super) dimension: Dimension,
@@ -34,7 +31,7 @@ pub(super) struct Topology {
 impl Topology {
     pub(super) fn of(path: &BezierPath, steps: u32) -> Self {
         let segments = path.segments().len();
-        let corners = (0..segments).filter(|segment| ends_in_corner(path, *segment)).count();
+        let corners = (0..segments).filter(|segment| path.ends_in_corner(*segment)).count();
         Self { rings: segments * steps as usize + corners + 1, closed: path.is_closed() }
     }
 
@@ -64,16 +61,6 @@ impl Topology {
             }
         }
     }
-}
-
-#[inline(always)]
-fn ends_in_corner(path: &BezierPath, index: usize) -> bool {
-    let segments = path.segments();
-    let next = || segments.get(index + 1).or(segments.first().filter(|_| path.is_closed()));
-    !path.is_known_smooth()
-        && next().is_some_and(|next| {
-            segments[index].tangent(1.0).dot(*next.tangent(0.0)) < SMOOTH_COSINE
-        })
 }
 
 /// The part of a mesh's buffers that is still to be written.
@@ -130,7 +117,7 @@ impl Extent {
 pub(super) fn for_each_run(path: &BezierPath, steps: u32, mut visit: impl FnMut(usize, usize)) {
     let last = path.segments().len() - 1;
     for segment in 0..=last {
-        let shows_end = ends_in_corner(path, segment) || (segment == last && !path.is_closed());
+        let shows_end = path.ends_in_corner(segment) || (segment == last && !path.is_closed());
         visit(segment, steps as usize + usize::from(shows_end));
     }
     if path.is_closed() {
