@@ -18,6 +18,8 @@ pub mod spline;
 mod parallel;
 #[cfg(feature = "picking")]
 mod picking;
+#[cfg(any(feature = "avian2d", feature = "avian3d", feature = "mesh"))]
+mod polygon;
 mod random;
 mod ride;
 mod space;

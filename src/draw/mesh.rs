@@ -7,7 +7,7 @@ mod sweep;
 
 use bevy::{camera::visibility::NoAutoAabb, prelude::*};
 
-use crate::{systems::BezierPathSystems, wake::change_on_enable};
+use crate::{path::PathValues, systems::BezierPathSystems, wake::change_on_enable};
 use buffers::Buffers;
 use section::Section;
 pub use surface::GridMesh;
@@ -21,7 +21,8 @@ const MAX_DETAIL: u32 = 256;
 ///
 /// Add your own material: a `MeshMaterial2d` for a ribbon, a `MeshMaterial3d` for the others. The
 /// plugin inserts the [`Mesh2d`] or [`Mesh3d`] and keeps its bounds. The texture's U runs along the
-/// path by distance, and V across it from 0 to 1.
+/// path by distance, and V across it from 0 to 1. To draw a part of the path, a line beside it or
+/// another entity's, see [`along`](crate::along).
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -42,6 +43,12 @@ pub struct PathMesh {
     widths: Vec<f32>,
     steps: u32,
     texture_length: f32,
+    #[reflect(default)]
+    tolerance: Option<f32>,
+    #[reflect(default)]
+    width_keys: PathValues<f32>,
+    #[reflect(default)]
+    colors: PathValues<LinearRgba>,
 }
 
 impl PathMesh {
@@ -58,17 +65,25 @@ impl PathMesh {
     /// A 3D shape swept along the path's [frames](crate::path::BezierPath::frame_at), with sharp
     /// edges. In `profile`, x is to the right and y is up.
     ///
-    /// A profile that ends where it starts is a solid, and its ends are covered as if it were
-    /// convex. Any other is a sheet, which faces up where it runs from left to right.
+    /// A profile that ends where it starts is a solid, and its ends are covered.
+    /// Any other is a sheet, which faces up where it runs from left to right.
     pub fn extrusion(profile: impl IntoIterator<Item = Vec2>) -> Self {
         Self::new(Section::Profile(profile.into_iter().collect()))
     }
 
     fn new(section: Section) -> Self {
-        Self { section, widths: Vec::new(), steps: 8, texture_length: 1.0 }
+        Self {
+            section,
+            widths: Vec::new(),
+            steps: 8,
+            texture_length: 1.0,
+            tolerance: None,
+            width_keys: default(),
+            colors: default(),
+        }
     }
 
-    /// Scales the cross-section by these factors, spread evenly over each path's length.
+    /// Scales the cross-section by these factors, spread evenly over each path's length, or its range.
     /// `[1.0, 0.0]` tapers to a point.
     #[must_use]
     pub fn with_widths(mut self, factors: impl IntoIterator<Item = f32>) -> Self {
@@ -76,10 +91,36 @@ impl PathMesh {
         self
     }
 
+    /// Scales the cross-section by factors at places on the path, on top of [`Self::with_widths`].
+    #[must_use]
+    pub fn with_width_values(mut self, factors: PathValues<f32>) -> Self {
+        self.width_keys = factors;
+        self
+    }
+
+    /// Colours the vertices, which tints the material.
+    #[must_use]
+    pub fn with_color_values<C: Into<LinearRgba> + Copy + Send + Sync>(
+        mut self,
+        colors: PathValues<C>,
+    ) -> Self {
+        self.colors =
+            PathValues::new(colors.keys().iter().map(|&(place, color)| (place, color.into())));
+        self
+    }
+
+    /// Takes as many steps in each segment, up to 256, as keep the surface within this distance of its
+    /// true shape. It replaces [`Self::with_steps`].
+    #[must_use]
+    pub fn with_tolerance(mut self, tolerance: f32) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
     /// Sets how many straight steps draw a segment, from 1 to 256. The default is 8.
     #[must_use]
     pub fn with_steps(mut self, steps: u32) -> Self {
-        self.steps = steps;
+        (self.steps, self.tolerance) = (steps, None);
         self
     }
 

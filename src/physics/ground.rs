@@ -1,9 +1,6 @@
 //! Paths as colliders.
 
 use bevy::{ecs::VariantDefaults, prelude::*};
-use lyon_tessellation::{
-    FillOptions, FillTessellator, VertexBuffers, geometry_builder::BuffersBuilder, path::Polygon,
-};
 
 use crate::path::BezierPath;
 
@@ -52,17 +49,9 @@ impl Outline {
 
     pub(super) fn filled(path: &BezierPath) -> Option<Self> {
         let points = points(path);
-        let corners: Vec<_> =
-            points.iter().map(|it| lyon_tessellation::math::point(it.x, it.y)).collect();
-        let mut mesh = VertexBuffers::<Vec3, u32>::new();
-        let mut builder = BuffersBuilder::new(&mut mesh, |it: lyon_tessellation::FillVertex| {
-            vec3(it.position().x, it.position().y, points[0].z)
-        });
-        let polygon = Polygon { points: &corners, closed: true };
-        FillTessellator::new()
-            .tessellate_polygon(polygon, &FillOptions::tolerance(1e-6), &mut builder)
-            .ok()?;
-        Self::triangles(mesh.vertices, mesh.indices.as_chunks().0.to_vec())
+        let corners: Vec<_> = points.iter().map(|point| point.truncate()).collect();
+        let (vertices, faces) = crate::polygon::triangulate(&corners);
+        Self::triangles(vertices.iter().map(|vertex| vertex.extend(points[0].z)).collect(), faces)
     }
 
     /// Vertices in one place become one, so that Avian knows which edges are inside the surface.

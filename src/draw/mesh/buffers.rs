@@ -3,7 +3,8 @@
 use bevy::{
     asset::RenderAssetUsages,
     camera::primitives::Aabb,
-    mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues},
+    math::Affine3A,
+    mesh::{Indices, PrimitiveTopology, VertexAttributeValues},
     prelude::*,
 };
 
@@ -32,19 +33,27 @@ pub(super) struct Buffers {
     handle: Option<(Dimension, Handle<Mesh>)>,
 }
 
+/// An attribute that the mesh does not have is empty.
 #[derive(Default)]
 pub(super) struct Vertices {
     pub(super) positions: Vec<[f32; 3]>,
     pub(super) normals: Vec<[f32; 3]>,
+    pub(super) tangents: Vec<[f32; 4]>,
     pub(super) uvs: Vec<[f32; 2]>,
+    pub(super) second_uvs: Vec<[f32; 2]>,
+    pub(super) colors: Vec<[f32; 4]>,
 }
 
 impl Vertices {
-    /// Makes the buffers this long, with whatever they held.
+    /// Makes the buffers that every such mesh has this long, with whatever they held, and empties the others.
     pub(super) fn resize(&mut self, count: usize, dimension: Dimension) {
+        let lit = if dimension == Dimension::Three { count } else { 0 };
         self.positions.resize(count, [0.0; 3]);
         self.uvs.resize(count, [0.0; 2]);
-        self.normals.resize(if dimension == Dimension::Three { count } else { 0 }, [0.0; 3]);
+        self.normals.resize(lit, [0.0; 3]);
+        self.tangents.resize(lit, [0.0; 4]);
+        self.second_uvs.clear();
+        self.colors.clear();
     }
 }
 
@@ -63,17 +72,50 @@ impl Buffers {
         (self.dimension, self.bounds, self.filled) = (dimension, Aabb::default(), true);
     }
 
-    fn trade_with(&mut self, mesh: &mut Mesh) {
-        trade_triples(mesh, Mesh::ATTRIBUTE_POSITION, &mut self.vertices.positions);
-        if self.dimension == Dimension::Three {
-            trade_triples(mesh, Mesh::ATTRIBUTE_NORMAL, &mut self.vertices.normals);
-        }
-        match mesh.attribute_mut(Mesh::ATTRIBUTE_UV_0) {
-            Some(VertexAttributeValues::Float32x2(held)) => {
-                core::mem::swap(held, &mut self.vertices.uvs)
+    /// Takes finished vertices into another space, and works out their bounds.
+    pub(super) fn finish(&mut self, dimension: Dimension, to_own: &Affine3A) {
+        let Vertices { positions, normals, tangents, .. } = &mut self.vertices;
+        if *to_own != Affine3A::IDENTITY {
+            let Mat3A { x_axis: x, y_axis: y, z_axis: z } = to_own.matrix3;
+            let sign = to_own.matrix3.determinant().signum();
+            let for_normals = Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)) * sign;
+            positions.iter_mut().for_each(|it| *it = to_own.transform_point3((*it).into()).into());
+            normals
+                .iter_mut()
+                .for_each(|it| *it = (for_normals * Vec3::from(*it)).normalize_or_zero().into());
+            for tangent in tangents {
+                let along = to_own.transform_vector3(Vec3::from_slice(tangent)).normalize_or_zero();
+                *tangent = along.extend(tangent[3] * sign).into();
             }
-            _ => mesh.insert_attribute(Mesh::ATTRIBUTE_UV_0, self.vertices.uvs.clone()),
+            if sign < 0.0 {
+                self.indices.reverse();
+            }
         }
+        self.bounds =
+            Aabb::enclosing(positions.iter().copied().map(Vec3::from)).unwrap_or_default();
+        (self.dimension, self.filled) = (dimension, true);
+    }
+
+    fn trade_with(&mut self, mesh: &mut Mesh) {
+        macro_rules! trade {
+            ($($attribute:ident: $format:ident $values:ident),*) => {$(
+                let values = &mut self.vertices.$values;
+                match mesh.attribute_mut(Mesh::$attribute) {
+                    None if values.is_empty() => {}
+                    Some(_) if values.is_empty() => _ = mesh.remove_attribute(Mesh::$attribute),
+                    Some(VertexAttributeValues::$format(held)) => core::mem::swap(held, values),
+                    _ => mesh.insert_attribute(Mesh::$attribute, values.clone()),
+                }
+            )*};
+        }
+        trade!(
+            ATTRIBUTE_POSITION: Float32x3 positions,
+            ATTRIBUTE_NORMAL: Float32x3 normals,
+            ATTRIBUTE_TANGENT: Float32x4 tangents,
+            ATTRIBUTE_UV_0: Float32x2 uvs,
+            ATTRIBUTE_UV_1: Float32x2 second_uvs,
+            ATTRIBUTE_COLOR: Float32x4 colors
+        );
         if !self.indices.is_empty() {
             match mesh.indices_mut() {
                 Some(Indices::U32(held)) => core::mem::swap(held, &mut self.indices),
@@ -81,13 +123,6 @@ impl Buffers {
             }
             self.indices.clear();
         }
-    }
-}
-
-fn trade_triples(mesh: &mut Mesh, attribute: MeshVertexAttribute, values: &mut Vec<[f32; 3]>) {
-    match mesh.attribute_mut(attribute) {
-        Some(VertexAttributeValues::Float32x3(held)) => core::mem::swap(held, values),
-        _ => mesh.insert_attribute(attribute, values.clone()),
     }
 }
 
@@ -125,11 +160,16 @@ pub(super) fn upload(
     }
 }
 
-pub(super) fn remove_mesh(removed: On<Remove, (PathMesh, GridMesh)>, mut commands: Commands) {
+pub(super) fn remove_mesh(
+    removed: On<Remove, (PathMesh, GridMesh)>,
+    mut commands: Commands,
+) {
     commands.entity(removed.entity).queue_silenced(|mut entity: EntityWorldMut| {
-        // It may have been swapped for the other kind, which then starts with empty buffers.
+        // It may have been swapped for another kind, which then starts with empty buffers.
         entity.remove::<(Mesh2d, Mesh3d, Aabb)>().insert(Buffers::default());
-        if !entity.contains::<PathMesh>() && !entity.contains::<GridMesh>() {
+        if !entity.contains::<PathMesh>()
+            && !entity.contains::<GridMesh>()
+        {
             entity.remove::<(Buffers, bevy::camera::visibility::NoAutoAabb)>();
         }
     });

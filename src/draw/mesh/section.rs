@@ -20,14 +20,22 @@ pub(super) struct Outline {
     pub(super) vertices: Vec<OutlineVertex>,
     /// The vertices that are joined to the one after them.
     pub(super) edges: Vec<u32>,
-    /// The polygon that covers each end of a solid.
+    /// The corners of what covers each end of a solid, and its triangles, which run anticlockwise.
     pub(super) cap: Vec<Vec2>,
+    pub(super) cap_faces: Vec<[u32; 3]>,
 }
 
 pub(super) struct OutlineVertex {
     pub(super) point: Vec2,
     pub(super) normal: Vec2,
     pub(super) v: f32,
+}
+
+impl Outline {
+    /// How far it reaches from the path, sideways and up or down.
+    pub(super) fn reach(&self) -> Vec2 {
+        self.vertices.iter().map(|vertex| vertex.point.abs()).fold(Vec2::ZERO, Vec2::max)
+    }
 }
 
 impl Section {
@@ -56,6 +64,7 @@ fn round(radius: f32, sides: u32) -> Outline {
         vertices: (0..=sides).map(vertex).collect(),
         edges: (0..sides).collect(),
         cap: (0..sides).map(|side| vertex(side).point).collect(),
+        cap_faces: (2..sides).map(|corner| [0, corner, corner - 1]).collect(),
     }
 }
 
@@ -65,7 +74,9 @@ fn sharp(mut points: Vec<Vec2>) -> Outline {
         if points.windows(2).map(|edge| edge[0].perp_dot(edge[1])).sum::<f32>() > 0.0 {
             points.reverse();
         }
-        outline.cap = points[1..].to_vec();
+        if points.iter().all(|point| is_in_range(point.extend(0.0))) {
+            (outline.cap, outline.cap_faces) = crate::polygon::triangulate(&points[1..]);
+        }
     }
     let perimeter: f32 = points.windows(2).map(|edge| edge[0].distance(edge[1])).sum();
     let mut v = 0.0;

@@ -1,9 +1,6 @@
 //! A smooth surface through a grid of knots.
 
-use bevy::{
-    camera::{primitives::Aabb, visibility::NoAutoAabb},
-    prelude::*,
-};
+use bevy::{camera::visibility::NoAutoAabb, prelude::*};
 
 use super::buffers::{Buffers, Dimension};
 use crate::{
@@ -28,7 +25,7 @@ pub struct GridMesh {
 }
 
 impl GridMesh {
-    /// A [`Mesh3d`] with normals.
+    /// A [`Mesh3d`] with normals and tangents.
     pub const fn new_3d() -> Self {
         Self { dimension: Dimension::Three, steps: 3 }
     }
@@ -100,11 +97,7 @@ pub(super) fn smooth_grids(
                 .indices
                 .extend(cells.flat_map(|a| [a, a + below, a + 1, a + 1, a + below, a + below + 1]));
         }
-        buffers.bounds = Aabb::enclosing(
-            buffers.vertices.positions.iter().map(|position| Vec3::from(*position)),
-        )
-        .unwrap_or_default();
-        (buffers.dimension, buffers.filled) = (settings.dimension, true);
+        buffers.finish(settings.dimension, &default());
     });
 }
 
@@ -157,9 +150,18 @@ fn smooth(
 
 fn write_normals_and_uvs(buffers: &mut Buffers, columns: usize, rows: usize) {
     let vertices = &mut buffers.vertices;
-    for (index, normal) in vertices.normals.iter_mut().enumerate() {
+    for (index, (normal, tangent)) in
+        vertices.normals.iter_mut().zip(&mut vertices.tangents).enumerate()
+    {
         let at = |index: usize| Vec3::from(vertices.positions[index]).as_dvec3();
-        *normal = grid_normal(at, index, columns, rows).as_vec3().to_array();
+        let out = grid_normal(at, index, columns, rows).as_vec3();
+        let [left, right] = [
+            index - usize::from(index % columns > 0),
+            index + usize::from(index % columns < columns - 1),
+        ];
+        let along =
+            (at(right) - at(left)).as_vec3().reject_from_normalized(out).normalize_or_zero();
+        (*normal, *tangent) = (out.into(), along.extend(1.0).into());
     }
     for (row, uvs) in vertices.uvs.chunks_exact_mut(columns).enumerate() {
         for (column, uv) in uvs.iter_mut().enumerate() {

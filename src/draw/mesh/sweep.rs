@@ -3,8 +3,9 @@
 mod ribbon;
 mod solid;
 mod strand;
+mod traced;
 
-use bevy::{camera::primitives::Aabb, ecs::change_detection::Tick, math::Affine3A, prelude::*};
+use bevy::{camera::primitives::Aabb, ecs::system::SystemParam, math::Affine3A, prelude::*};
 
 use super::{
     DrawnPaths, MAX_DETAIL, PathMesh,
@@ -12,10 +13,11 @@ use super::{
     section::{Outline, Section},
 };
 use crate::{
+    along::{Layout, PathRange, Source, Sources},
     draw::sight::Sight,
     parallel,
     path::{BezierPath, is_in_range},
-    space::{self, Spaces},
+    space,
 };
 use strand::{Extent, Style, Target, Topology};
 
@@ -27,6 +29,7 @@ const PARALLEL_VERTICES: usize = 8192;
 pub(super) struct Sweep {
     /// `None` if the settings are unusable.
     outline: Option<Outline>,
+    source: Source,
     strands: Vec<Strand>,
     /// One for each task that shares the work.
     scratch: Vec<Scratch>,
@@ -39,34 +42,38 @@ struct Scratch {
 }
 
 /// One of the paths in a mesh.
-#[derive(Clone, Copy)]
 struct Strand {
-    entity: Entity,
-    tick: Tick,
-    /// From the path's space to the mesh's.
-    to_mesh: Affine3A,
-    topology: Topology,
+    /// Its `to_own` is from the path's space to the mesh's.
+    layout: Layout,
+    /// `None` if nothing of it is shown.
+    topology: Option<Topology>,
+    /// Empty unless it is traced.
+    rings: Vec<solid::Ring>,
 }
 
-type Paths<'w, 's> = Query<
-    'w,
-    's,
-    (
-        Ref<'static, BezierPath>,
-        &'static Transform,
-        Option<&'static ChildOf>,
-        Option<&'static Visibility>,
-    ),
->;
+#[derive(SystemParam)]
+pub(super) struct Scene<'w, 's> {
+    sources: Sources<'w, 's>,
+    members: Query<
+        'w,
+        's,
+        (
+            Ref<'static, BezierPath>,
+            &'static Transform,
+            Option<&'static ChildOf>,
+            Option<&'static Visibility>,
+            Has<PathRange>,
+        ),
+    >,
+    sight: Sight<'w, 's>,
+}
 
 pub(super) fn sweep_paths(
     mut meshes: Query<(Entity, Ref<PathMesh>, Option<&DrawnPaths>, &mut Sweep, &mut Buffers)>,
-    paths: Paths,
-    spaces: Spaces,
-    sight: Sight,
+    scene: Scene,
 ) {
     parallel::for_each(&mut meshes, 16, |(entity, settings, members, mut sweep, mut buffers)| {
-        let sweep = sweep.bypass_change_detection();
+        let Sweep { outline, source, strands, scratch } = sweep.bypass_change_detection();
         let dimension = if matches!(settings.section, Section::Ribbon { .. }) {
             Dimension::Two
         } else {
@@ -74,45 +81,99 @@ pub(super) fn sweep_paths(
         };
         let restyled = settings.is_changed() || buffers.starts_afresh(dimension);
         if restyled {
-            let was_usable = sweep.outline.is_some() || buffers.starts_afresh(dimension);
-            sweep.outline = settings.outline();
-            if sweep.outline.is_none() && was_usable {
+            let was_usable = outline.is_some() || buffers.starts_afresh(dimension);
+            *outline = settings.outline();
+            if outline.is_none() && was_usable {
                 warn!(
-                    "the PathMesh of entity {entity} is not drawn: its sizes must be finite, and its texture length positive"
+                    "the PathMesh of entity {entity} is not drawn: its sizes must be finite, and its texture length and tolerance positive"
                 );
             }
         }
+        let Some(outline) = outline.as_ref().filter(|outline| !outline.edges.is_empty()) else {
+            restyled.then(|| buffers.fill_with_nothing(dimension));
+            return;
+        };
         let steps = settings.steps.clamp(1, MAX_DETAIL);
-        let members =
-            core::iter::once(entity).chain(members.into_iter().flat_map(DrawnPaths::iter));
-        let change = sweep.take_stock(entity, members, steps, restyled, &paths, (&spaces, &sight));
+        let style = Style {
+            outline,
+            dimension,
+            steps,
+            widths: &settings.widths,
+            texture_length: settings.texture_length,
+        };
+
+        // A mesh along another entity's path is swept in that path's space, so that it scales with it.
+        let to_own =
+            |source: Source| source.layout().map_or(Affine3A::IDENTITY, |layout| layout.to_own);
+        let (old_space, has_members) = (to_own(*source), members.is_some_and(|it| !it.is_empty()));
+        source.update(scene.sources.of(entity), entity);
+        let space = if has_members { Affine3A::IDENTITY } else { to_own(*source) };
+        let own = source.layout().map(|layout| {
+            if has_members { layout } else { Layout { to_own: Affine3A::IDENTITY, ..layout } }
+        });
+        let layouts = own
+            .into_iter()
+            .chain(scene.layouts(entity, members.into_iter().flat_map(DrawnPaths::iter)));
+        let is_stale = restyled || old_space != to_own(*source);
+        let change = take_stock(strands, layouts, &settings, &style, is_stale, &scene.sources);
         if change == Change::Nothing {
             return;
         }
-        match &sweep.outline {
-            Some(outline) if !sweep.strands.is_empty() && !outline.edges.is_empty() => {
-                let style = Style {
-                    outline,
-                    dimension,
-                    steps,
-                    widths: &settings.widths,
-                    texture_length: settings.texture_length,
-                };
-                fill(&mut buffers, &sweep.strands, &style, &paths, &mut sweep.scratch);
-                if change == Change::Topology {
-                    write_indices(&mut buffers.indices, &sweep.strands, &style);
-                }
-            }
-            _ => buffers.fill_with_nothing(dimension),
+        let count = vertex_count(strands, &style);
+        if count == 0 {
+            return buffers.fill_with_nothing(dimension);
+        }
+        buffers.vertices.resize(count, dimension);
+        if !settings.colors.keys().is_empty() {
+            buffers.vertices.colors.resize(count, [1.0; 4]);
+        }
+        fill(&mut buffers, strands, &style, &scene.sources, scratch);
+        if change == Change::Topology {
+            write_indices(&mut buffers.indices, strands, &style);
+        }
+        if space != Affine3A::IDENTITY {
+            buffers.finish(dimension, &space);
         }
     });
 }
 
 impl PathMesh {
     fn outline(&self) -> Option<Outline> {
+        let mut widths = self.widths.iter().chain(self.width_keys.keys().iter().map(|key| &key.1));
         let is_usable = self.texture_length > 1e-15
-            && self.widths.iter().all(|width| is_in_range(Vec3::splat(*width)));
+            && self.tolerance.is_none_or(|tolerance| tolerance > 0.0)
+            && widths.all(|width| is_in_range(Vec3::splat(*width)));
         self.section.outline().filter(|_| is_usable)
+    }
+}
+
+impl Scene<'_, '_> {
+    /// Those of the entities that are drawn in `mesh`, and can be seen.
+    fn layouts(
+        &self,
+        mesh: Entity,
+        members: impl Iterator<Item = Entity>,
+    ) -> impl Iterator<Item = Layout> {
+        let (spaces, mut from_world) = (&self.sources.spaces, None);
+        members.filter_map(move |entity| {
+            let (path, transform, parent, visibility, has_range) = self.members.get(entity).ok()?;
+            let to_own = if parent.is_some_and(|parent| parent.0 == mesh) {
+                space::usable(transform.compute_affine())
+                    .filter(|_| visibility != Some(&Visibility::Hidden))?
+            } else {
+                let from_world = *from_world
+                    .get_or_insert_with(|| spaces.to_world(mesh).and_then(space::invert));
+                from_world? * spaces.to_world(entity).filter(|_| self.sight.is_shown(entity))?
+            };
+            let range = if has_range { self.sources.of(entity).layout()?.range } else { None };
+            Some(Layout {
+                path: entity,
+                tick: path.last_changed(),
+                to_own,
+                range,
+                offset: Vec2::ZERO,
+            })
+        })
     }
 }
 
@@ -123,95 +184,78 @@ enum Change {
     Topology,
 }
 
-impl Sweep {
-    /// Brings the list of strands up to date.
-    fn take_stock(
-        &mut self,
-        mesh: Entity,
-        members: impl Iterator<Item = Entity>,
-        steps: u32,
-        restyled: bool,
-        paths: &Paths,
-        (spaces, sight): (&Spaces, &Sight),
-    ) -> Change {
-        let mut change = if restyled { Change::Topology } else { Change::Nothing };
-        let mut from_world = None;
-        let mut count = 0;
-        for entity in members {
-            let Ok((path, transform, parent, visibility)) = paths.get(entity) else {
-                continue;
+/// Brings the list of strands up to date.
+fn take_stock(
+    strands: &mut Vec<Strand>,
+    layouts: impl Iterator<Item = Layout>,
+    settings: &PathMesh,
+    style: &Style,
+    is_stale: bool,
+    sources: &Sources,
+) -> Change {
+    let (mut change, mut count) = (if is_stale { Change::Topology } else { Change::Nothing }, 0);
+    for layout in layouts {
+        let is_new = count == strands.len();
+        if is_new {
+            strands.push(Strand { layout, topology: None, rings: Vec::new() });
+        }
+        let strand = &mut strands[count];
+        count += 1;
+        if (is_stale || is_new || strand.layout != layout)
+            && let Ok(path) = sources.paths.get(layout.path)
+        {
+            strand.rings.clear();
+            let topology = match settings.needs_tracing(&layout) {
+                true => settings.trace(&path, &layout, style, &mut strand.rings),
+                false => Some(Topology::of(&path, style.steps)),
             };
-            let to_mesh = if entity == mesh {
-                Some(Affine3A::IDENTITY)
-            } else if parent.is_some_and(|parent| parent.0 == mesh) {
-                space::usable(transform.compute_affine())
-                    .filter(|_| visibility != Some(&Visibility::Hidden))
-            } else if !sight.is_shown(entity) {
-                None
+            change = change.max(if strand.topology == topology {
+                Change::Shape
             } else {
-                let from_world =
-                    from_world.get_or_insert_with(|| spaces.to_world(mesh).and_then(space::invert));
-                from_world
-                    .zip(spaces.to_world(entity))
-                    .map(|(from_world, to_world)| from_world * to_world)
-            };
-            let Some(to_mesh) = to_mesh else {
-                continue;
-            };
-            let tick = path.last_changed();
-            let old = self.strands.get(count).copied();
-            if restyled
-                || old.is_none_or(|old| {
-                    old.entity != entity || old.tick != tick || old.to_mesh != to_mesh
-                })
-            {
-                let topology = Topology::of(&path, steps);
-                change = change.max(if old.is_some_and(|old| old.topology == topology) {
-                    Change::Shape
-                } else {
-                    Change::Topology
-                });
-                let strand = Strand { entity, tick, to_mesh, topology };
-                if old.is_some() { self.strands[count] = strand } else { self.strands.push(strand) }
-            }
-            count += 1;
+                Change::Topology
+            });
+            (strand.layout, strand.topology) = (layout, topology);
         }
-        if count < self.strands.len() {
-            self.strands.truncate(count);
-            change = Change::Topology;
-        }
-        change
     }
+    if count < strands.len() {
+        strands.truncate(count);
+        change = Change::Topology;
+    }
+    change
 }
 
 fn vertex_count(strands: &[Strand], style: &Style) -> usize {
-    strands.iter().map(|strand| strand.topology.vertices(style.outline)).sum()
+    strands
+        .iter()
+        .filter_map(|strand| strand.topology)
+        .map(|topology| topology.vertices(style.outline))
+        .sum()
 }
 
 fn fill(
     buffers: &mut Buffers,
     strands: &[Strand],
     style: &Style,
-    paths: &Paths,
+    sources: &Sources,
     scratch: &mut Vec<Scratch>,
 ) {
-    let count = vertex_count(strands, style);
-    buffers.vertices.resize(count, style.dimension);
+    let count = buffers.vertices.positions.len();
     let mut target = Target::new(&mut buffers.vertices);
     let sweep_all = |strands: &[Strand], mut target: Target, scratch: &mut Scratch| {
-        strands.iter().fold(Extent::EMPTY, |extent, strand| {
-            let own = target.split_off(strand.topology.vertices(style.outline));
-            paths.get(strand.entity).map_or(extent, |(path, ..)| {
-                extent.merge(match style.dimension {
-                    Dimension::Two => {
-                        ribbon::sweep(&path, &strand.to_mesh, style, own, &mut scratch.ribbon)
-                    }
-                    Dimension::Three => {
-                        solid::sweep(&path, &strand.to_mesh, style, own, &mut scratch.solid)
-                    }
-                })
+        let extents = strands.iter().filter_map(|Strand { layout, topology, rings }| {
+            let own = target.split_off(topology.as_ref()?.vertices(style.outline));
+            let path = sources.paths.get(layout.path).ok()?;
+            Some(match style.dimension {
+                _ if !rings.is_empty() => solid::write(rings, style.outline, own),
+                Dimension::Two => {
+                    ribbon::sweep(&path, &layout.to_own, style, own, &mut scratch.ribbon)
+                }
+                Dimension::Three => {
+                    solid::sweep(&path, &layout.to_own, style, own, &mut scratch.solid)
+                }
             })
-        })
+        });
+        extents.fold(Extent::EMPTY, Extent::merge)
     };
 
     let pool = parallel::pool().filter(|_| count >= PARALLEL_VERTICES && strands.len() > 1);
@@ -236,8 +280,8 @@ fn fill(
 fn write_indices(indices: &mut Vec<u32>, strands: &[Strand], style: &Style) {
     indices.clear();
     let mut first = 0;
-    for strand in strands {
-        strand.topology.write_indices(indices, first, style.outline);
-        first += strand.topology.vertices(style.outline) as u32;
+    for topology in strands.iter().filter_map(|strand| strand.topology) {
+        topology.write_indices(indices, first, style.outline);
+        first += topology.vertices(style.outline) as u32;
     }
 }

@@ -1,7 +1,7 @@
 //! What ribbons and solids share: where a path's rings are, and how they are joined.
 //!
-//! Rings are at equal steps of each segment's parameter, and distances are summed from chords, so
-//! a path that is only drawn never builds its arc-length table.
+//! Here, rings are at equal steps of each segment's parameter, and distances are summed from chords, so
+//! a path that is only drawn never builds its arc-length table. See `traced` for the other way.
 
 use bevy::prelude::*;
 
@@ -24,8 +24,8 @@ pub(super) struct Style<'a> {
 /// All that a strand's triangles depend on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Topology {
-    rings: usize,
-    closed: bool,
+    pub(super) rings: usize,
+    pub(super) closed: bool,
 }
 
 impl Topology {
@@ -47,17 +47,10 @@ impl Topology {
             }
         }
         if !self.closed {
-            let (back, corners) = (first + rings * around, outline.cap.len() as u32);
-            let front = back + corners;
-            for corner in 2..corners {
-                indices.extend([
-                    back,
-                    back + corner,
-                    back + corner - 1,
-                    front,
-                    front + corner - 1,
-                    front + corner,
-                ]);
+            let back = first + rings * around;
+            let front = back + outline.cap.len() as u32;
+            for [a, b, c] in &outline.cap_faces {
+                indices.extend([back + a, back + b, back + c, front + a, front + c, front + b]);
             }
         }
     }
@@ -67,7 +60,9 @@ impl Topology {
 pub(super) struct Target<'a> {
     pub(super) positions: &'a mut [[f32; 3]],
     pub(super) normals: &'a mut [[f32; 3]],
+    pub(super) tangents: &'a mut [[f32; 4]],
     pub(super) uvs: &'a mut [[f32; 2]],
+    pub(super) colors: &'a mut [[f32; 4]],
 }
 
 impl<'a> Target<'a> {
@@ -75,15 +70,19 @@ impl<'a> Target<'a> {
         Self {
             positions: &mut vertices.positions,
             normals: &mut vertices.normals,
+            tangents: &mut vertices.tangents,
             uvs: &mut vertices.uvs,
+            colors: &mut vertices.colors,
         }
     }
 
-    /// Takes the next `count` vertices. A 2D mesh has no normals to take.
+    /// Takes the next `count` vertices. An attribute that the mesh lacks stays empty.
     pub(super) fn split_off(&mut self, count: usize) -> Self {
         Self {
             positions: self.positions.split_off_mut(..count).unwrap_or_default(),
             normals: self.normals.split_off_mut(..count).unwrap_or_default(),
+            tangents: self.tangents.split_off_mut(..count).unwrap_or_default(),
+            colors: self.colors.split_off_mut(..count).unwrap_or_default(),
             uvs: self.uvs.split_off_mut(..count).unwrap_or_default(),
         }
     }
