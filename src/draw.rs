@@ -3,7 +3,7 @@
 //! | Feature | Components | For |
 //! | --- | --- | --- |
 //! | `lyon` (default) | `PathStroke`, `PathFill` | 2D curves that seldom change |
-//! | `mesh` | `PathMesh`, `DrawnIn`, `GridMesh` | Animated curves, 3D, textures |
+//! | `mesh` | `PathMesh`, `BentMesh`, `DrawnIn`, `GridMesh` | Animated curves, 3D, textures |
 //! | `gizmos` | `ShowPathGizmo` | Debugging |
 
 #[cfg(feature = "gizmos")]
@@ -22,7 +22,7 @@ pub(crate) use gizmos::draw_curve;
 #[cfg(feature = "gizmos")]
 pub use gizmos::{MarkerSpacing, PathGizmoConfigGroup, ShowPathGizmo};
 #[cfg(feature = "mesh")]
-pub use mesh::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
+pub use mesh::{BentMesh, BentMeshTemplate, DrawnIn, DrawnPaths, GridMesh, MeshFit, PathMesh};
 #[cfg(feature = "lyon")]
 pub use shape::{Dashes, PathFill, PathStroke, StrokeCap, StrokeJoin, StrokeQuality};
 #[cfg(any(feature = "editor", feature = "picking"))]

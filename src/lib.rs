@@ -50,7 +50,7 @@ pub mod prelude {
     pub use crate::asset::{SplineSet, SplineSetHandle};
     #[cfg(feature = "mesh")]
     #[doc(no_inline)]
-    pub use crate::draw::{DrawnIn, DrawnPaths, GridMesh, PathMesh};
+    pub use crate::draw::{BentMesh, DrawnIn, DrawnPaths, GridMesh, MeshFit, PathMesh};
     #[cfg(feature = "lyon")]
     #[doc(no_inline)]
     pub use crate::draw::{Dashes, PathFill, PathStroke, StrokeCap, StrokeJoin, StrokeQuality};

@@ -1,5 +1,7 @@
 //! Meshes that follow curves, updated in place.
 
+mod bend;
+mod bent;
 mod buffers;
 mod section;
 mod surface;
@@ -8,6 +10,7 @@ mod sweep;
 use bevy::{camera::visibility::NoAutoAabb, prelude::*};
 
 use crate::{path::PathValues, systems::BezierPathSystems, wake::change_on_enable};
+pub use bent::{BentMesh, BentMeshTemplate, MeshFit};
 use buffers::Buffers;
 use section::Section;
 pub use surface::GridMesh;
@@ -155,14 +158,17 @@ pub struct DrawnPaths(Vec<Entity>);
 
 pub(super) fn plugin(app: &mut App) {
     change_on_enable::<PathMesh>(app);
+    change_on_enable::<BentMesh>(app);
     app.register_type::<PathMesh>()
         .register_type::<GridMesh>()
+        .register_type::<BentMesh>()
         .register_type::<DrawnIn>()
         .register_type::<DrawnPaths>()
         .add_systems(
             PostUpdate,
             sweep::sweep_paths
                 .pipe(surface::smooth_grids)
+                .pipe(bend::bend_meshes)
                 .pipe(buffers::upload)
                 .run_if(resource_exists::<Assets<Mesh>>)
                 .run_if(any_with_component::<Buffers>)

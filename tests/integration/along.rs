@@ -1,5 +1,6 @@
 //! Building along paths.
 
+mod bent;
 mod copies;
 mod meshes;
 mod strokes;

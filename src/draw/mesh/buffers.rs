@@ -8,7 +8,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{GridMesh, PathMesh};
+use super::{BentMesh, GridMesh, PathMesh};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 pub(super) enum Dimension {
@@ -161,7 +161,7 @@ pub(super) fn upload(
 }
 
 pub(super) fn remove_mesh(
-    removed: On<Remove, (PathMesh, GridMesh)>,
+    removed: On<Remove, (PathMesh, GridMesh, BentMesh)>,
     mut commands: Commands,
 ) {
     commands.entity(removed.entity).queue_silenced(|mut entity: EntityWorldMut| {
@@ -169,6 +169,7 @@ pub(super) fn remove_mesh(
         entity.remove::<(Mesh2d, Mesh3d, Aabb)>().insert(Buffers::default());
         if !entity.contains::<PathMesh>()
             && !entity.contains::<GridMesh>()
+            && !entity.contains::<BentMesh>()
         {
             entity.remove::<(Buffers, bevy::camera::visibility::NoAutoAabb)>();
         }

@@ -30,6 +30,8 @@ struct Case {
 
 type PathValues = bevy_bezier_path::path::PathValues<f32>;
 
+const CUBE: Handle<Mesh> = bevy::asset::uuid_handle!("6f1c0c52-93a1-4c55-8d0e-2b7f5a3c9e14");
+
 fn curve() -> Spline {
     Spline::new([Vec2::ZERO, vec2(4., 2.), vec2(9., 0.)])
 }
@@ -113,6 +115,11 @@ fn cases() -> Vec<Case> {
         PathMesh: (curve(), PathMesh::tube(0.5, 5)),
         GridMesh: (KnotGrid::from_fn(2, 2, |x, y| vec3(x as f32, y as f32, 0.)), GridMesh::default()),
         DrawnIn: (curve(), DrawnIn(cast.mesh)),
+        AlongPath: (AlongPath(cast.path), PathMesh::ribbon(1.0)),
+        PathRange: (curve(), PathRange::fractions(0.2..0.7), PathMesh::ribbon(1.0)),
+        PathCopies: (curve(), PathCopies::count(3).of(KeepZ)),
+        PathCopy: PathCopy::default(),
+        BentMesh: (curve(), BentMesh::repeated(CUBE)),
         ShowPathGizmo: (curve(), ShowPathGizmo::default()),
     }
 }
@@ -125,6 +132,10 @@ fn empty_game() -> Game {
         app.add_plugins((PathEditorPlugin, PhysicsPlugins::default()));
         app.register_type::<Transform>().register_type::<ChildOf>().register_type::<Children>();
     });
+    game.world_mut()
+        .resource_mut::<Assets<Mesh>>()
+        .insert(&CUBE, Cuboid::default().into())
+        .unwrap();
     game.insert_resource(Time::<Fixed>::from_hz(60.0));
     game.step(0.0);
     game
