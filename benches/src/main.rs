@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -p benches [-- FILTER]`
 
+mod building;
 mod crowds;
 mod fixtures;
 mod followers;
@@ -19,9 +20,15 @@ fn main() {
     let mut bench = harness::Bench::new();
     for _ in 0..ROUNDS {
         bench.start_round();
-        for workloads in
-            [queries::run, tables::run, followers::run, crowds::run, routes::run, strands::run]
-        {
+        for workloads in [
+            queries::run,
+            tables::run,
+            followers::run,
+            crowds::run,
+            routes::run,
+            strands::run,
+            building::run,
+        ] {
             workloads(&mut bench);
         }
     }
