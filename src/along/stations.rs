@@ -123,9 +123,7 @@ impl Line<'_> {
             stations
                 .extend([piece.from].into_iter().chain(inner).map(|t| station(t, Key::Leaving)));
             let is_last = pieces.peek().is_none();
-            if is_last && shows_end
-                || piece.to > 1.0 - 2e-6 && self.path.ends_in_corner(piece.segment)
-            {
+            if is_last && shows_end || piece.to == 1.0 && self.path.ends_in_corner(piece.segment) {
                 let last = station(piece.to, Key::Arriving);
                 stations.push(if is_last {
                     Station { distance: to.unrolled, key: Key::Arriving(to.on_path), ..last }

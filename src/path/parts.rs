@@ -130,7 +130,7 @@ impl BezierPath {
             let at = match distance - laps * length {
                 ..=0.0 => Location::default(),
                 rest if rest >= length => Location { segment: count as usize - 1, t: 1.0 },
-                rest => self.location_at(rest),
+                rest => self.location_or_knot(rest, (span.end - span.start) / 4.0),
             };
             (laps as i64 * count + at.segment as i64, at.t)
         };
@@ -141,8 +141,22 @@ impl BezierPath {
             to: if index == last { to } else { 1.0 },
             laps: index.div_euclid(count) as i32,
         });
-        // A sliver that is only rounding would have no direction of its own.
-        pieces.filter(move |piece| piece.to - piece.from > if first == last { 0.0 } else { 1e-6 })
+        pieces.filter(|piece| piece.to > piece.from)
+    }
+
+    /// A place, or a knot that is no further from it than the table's error, or than `most`. The
+    /// sliver between the two would have no true direction in `f32`.
+    fn location_or_knot(&self, distance: f32, most: f32) -> Location {
+        let at = self.location_at(distance);
+        let [start, end] =
+            [at.segment, at.segment + 1].map(|segment| self.table().segment_start(segment));
+        let slack =
+            (2.0 * f32::EPSILON * self.length() + self.tolerance * (end - start) / 2.0).min(most);
+        match distance {
+            _ if distance - start <= slack => Location { t: 0.0, ..at },
+            _ if end - distance <= slack => Location { t: 1.0, ..at },
+            _ => at,
+        }
     }
 
     /// An open path. `None` if the segments have no length.

@@ -58,7 +58,7 @@ fn frames_are_continuous_through_loops_and_shafts() {
         let knots = shaft.into_iter().chain([5.0, 20.0].map(|out| Vec3::Y * 35.0 + exit * out));
         let all = frames(&Spline::new(knots).with_level_frames().to_path().unwrap(), 2000);
         assert!(sharpest_twist(&all) < 0.02, "{exit}: {}", sharpest_twist(&all));
-        assert!(all[2000].up.y > 0.95);
+        assert!(all[2000].up.y > 0.0 && all[2000].right().y.abs() < 1e-3);
     }
 }
 
