@@ -15,6 +15,7 @@ pub mod route;
 pub mod segment;
 pub mod spline;
 
+mod cloning;
 mod parallel;
 #[cfg(feature = "picking")]
 mod picking;

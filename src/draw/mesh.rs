@@ -148,7 +148,13 @@ impl Default for PathMesh {
 #[derive(Component, FromTemplate, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
 #[relationship(relationship_target = DrawnPaths)]
+#[require(Member)]
 pub struct DrawnIn(#[entities] pub Entity);
+
+/// Beside a [`DrawnIn`], to see it through a linked clone.
+#[derive(Component, Default)]
+#[component(clone_behavior = Custom(|_, context| crate::cloning::make_target_exist::<DrawnIn>(context)))]
+struct Member;
 
 /// The entities that are [`DrawnIn`] this one, in drawing order. Bevy keeps it up to date.
 #[derive(Component, Debug, Default, Reflect)]
@@ -174,5 +180,6 @@ pub(super) fn plugin(app: &mut App) {
                 .run_if(any_with_component::<Buffers>)
                 .in_set(BezierPathSystems::Draw),
         )
+        .add_observer(crate::cloning::keep_sources::<DrawnPaths>)
         .add_observer(buffers::remove_mesh);
 }

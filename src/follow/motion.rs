@@ -140,6 +140,7 @@ pub(super) fn plugin(app: &mut App) {
                 .in_set(Settled::Poses),
         )
         .add_observer(wish::forget)
+        .add_observer(crate::cloning::keep_sources::<Followers>)
         .add_observer(halt)
         .add_observer(track_next_path)
         .add_observer(aim::stop_tracking)

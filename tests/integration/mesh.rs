@@ -197,3 +197,25 @@ fn a_grid_on_a_cylinder_is_smoothed_onto_it() {
     assert_eq!([uvs[0], uvs[32], uvs[33 * 9 - 1]], [Vec3::ZERO, Vec3::X, vec3(1., 1., 0.)]);
     assert_faces_outward(mesh);
 }
+
+#[test]
+fn a_linked_clone_keeps_links_to_later_siblings() {
+    let mut game = Game::with(drawing_plugins);
+    let head = game.spawn(Transform::default());
+    let strand = game.spawn((straight(10.0), ChildOf(head)));
+    let mesh = game.spawn((PathMesh::ribbon(1.0), ChildOf(head)));
+    game.insert(strand, DrawnIn(mesh));
+    let rider = game.spawn(ChildOf(head));
+    let rail = game.spawn((straight(1.0), ChildOf(head)));
+    game.insert(rider, Follows(rail));
+    let clone = game
+        .world_mut()
+        .entity_mut(head)
+        .clone_and_spawn_with_opt_out(|it| _ = it.linked_cloning(true));
+    game.update();
+    let parts = game.get::<Children>(clone);
+    assert!(game.get::<Followers>(parts[3]).iter().eq([parts[2]]));
+    for mesh in [mesh, game.get::<Children>(clone)[1]] {
+        assert_near(game.area(mesh), 10.0, 1e-4);
+    }
+}

@@ -75,18 +75,11 @@ impl LastStep {
     }
 }
 
-/// Bevy drops a `Follows` whose path does not exist, and in a linked clone a path that is a later
-/// sibling does not exist yet. This makes it exist in time.
 fn clone_last_step(source: &SourceComponent, context: &mut ComponentCloneCtx) {
     if let Some(last_step) = source.read::<LastStep>() {
         context.write_target_component(last_step.clone());
     }
-    let original = context.source();
-    context.queue_deferred(move |world, mapper| {
-        if let Some(&Follows(path)) = world.get(original) {
-            _ = world.spawn_empty_at(mapper.get_mapped(path));
-        }
-    });
+    crate::cloning::make_target_exist::<Follows>(context);
 }
 
 /// One follower's components.
