@@ -55,45 +55,32 @@ fn setup(
     mut commands: Commands,
     mut meshes: ResMut<Assets<Mesh>>,
     mut materials: ResMut<Assets<StandardMaterial>>,
-) -> Result {
+) {
     let mut paint = |color: Srgba| MeshMaterial3d(materials.add(Color::from(color)));
     let (white, steel) = (paint(SLATE_100), paint(SLATE_600));
-    let path = layout().to_path()?;
     let track = commands.spawn(layout()).id();
+    let along = |right, up| (AlongPath(track), LaneOffset::new(right, up));
 
-    // The rails and the spine are round profiles beside and below the path.
-    for (centre, radius, color) in [
-        (vec2(-GAUGE, 0.0), 0.09, RED_600),
-        (vec2(GAUGE, 0.0), 0.09, RED_600),
-        (vec2(0.0, -0.35), 0.2, RED_800),
-    ] {
-        let profile = (0..=10).map(|side| {
-            centre + Vec2::from_angle((side % 10) as f32 * core::f32::consts::TAU / 10.0) * radius
-        });
-        commands.spawn((layout(), PathMesh::extrusion(profile).with_steps(32), paint(color)));
-    }
-    let sleeper =
-        Mesh3d(meshes.add(
-            Cuboid::new(2.0 * GAUGE, 0.12, 0.16).mesh().build().translated_by(Vec3::Y * -0.12),
-        ));
-    for point in path.samples_by_spacing(1.0) {
+    for (right, up, radius) in [(-GAUGE, 0.0, 0.09), (GAUGE, 0.0, 0.09), (0.0, -0.35, 0.2)] {
         commands.spawn((
-            sleeper.clone(),
-            steel.clone(),
-            Transform::from(path.frame_at(point.distance)),
+            along(right, up),
+            PathMesh::tube(radius, 10).with_tolerance(0.005),
+            paint(RED_600),
         ));
     }
-    let pillar = Mesh3d(meshes.add(Cylinder::new(0.2, 1.0)));
-    for frame in
-        path.samples(48).map(|point| path.frame_at(point.distance)).filter(|frame| frame.up.y > 0.5)
-    {
-        let top = frame.position - frame.up * 0.4;
-        commands.spawn((
-            pillar.clone(),
-            white.clone(),
-            Transform::from_translation(top.with_y(top.y / 2.0)).with_scale(vec3(1.0, top.y, 1.0)),
-        ));
-    }
+    let sleeper = (Mesh3d(meshes.add(Cuboid::new(2.0 * GAUGE, 0.12, 0.16))), steel);
+    commands.spawn((
+        along(0.0, -0.12),
+        PathCopies::fitted(1.0).of(sleeper).with_orientation(Orientation::frames()),
+    ));
+    // Pillars reach below the ground, and leave out the loop.
+    let pillar = (
+        Mesh3d(meshes.add(Cylinder::new(0.2, 24.0))),
+        white.clone(),
+        Transform::from_xyz(0.0, -12.0, 0.0),
+    );
+    let clear_of_loop = PathRange::new(PathPlace::Knot(10), PathPlace::Knot(6));
+    commands.spawn((along(0.0, -0.4), PathCopies::fitted(6.0).of(pillar), clear_of_loop));
 
     let (body, head) =
         (Mesh3d(meshes.add(Cuboid::new(1.3, 0.6, 1.9))), Mesh3d(meshes.add(Sphere::new(0.2))));
@@ -114,7 +101,6 @@ fn setup(
     }
     commands.spawn((camera_3d(), overview()));
     commands.spawn(help("[Space] ride, or watch   [G] gizmos"));
-    Ok(())
 }
 
 fn coast(

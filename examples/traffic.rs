@@ -66,43 +66,31 @@ fn setup(mut paint: Paint, mut commands: Commands) -> Result {
         PathMarkers::new(STOPS.map(|(name, place)| {
             (name, PathPlace::Distance(place.distance_on(&path) - STOP_WARNING))
         }));
-    let asphalt = paint.pattern(|uv| match (uv.y - 0.5).abs() {
-        ..0.012 => AMBER_300,
-        0.21..0.226 if uv.x < 0.5 => SLATE_300,
-        0.45.. => STONE_400,
-        _ => ZINC_800,
-    });
-    let road = commands
-        .spawn((
-            spline,
-            markers,
-            PathMesh::ribbon(LANE * 4.6).with_steps(24).with_texture_length(36.0),
-            asphalt,
-        ))
-        .id();
+    let road =
+        (spline, markers, PathMesh::ribbon(LANE * 4.6).with_tolerance(0.2), paint.color(ZINC_800));
+    let road = commands.spawn(road).id();
+    let along = |right| (AlongPath(road), LaneOffset::new(right, 0.5));
+    commands.spawn((along(0.0), PathStroke::new(AMBER_300, 2.5)));
+    for side in [-LANE, LANE] {
+        commands.spawn((
+            along(side),
+            PathStroke::new(SLATE_300, 1.5).with_dashes(Dashes::new(18.0, 18.0)),
+        ));
+        commands.spawn((along(side * 2.2), PathStroke::new(STONE_400, 5.0)));
+    }
 
     // Street furniture is placed by followers that stand still.
     let beside = |place: PathPlace, right: f32| {
-        (
-            Follows(road),
-            PathFollower::default().starting_at(place.distance_on(&path)),
-            LaneOffset::new(right, 1.0),
-        )
+        let still = PathFollower::default().starting_at(place.distance_on(&path));
+        (Follows(road), still, LaneOffset::new(right, 1.0))
     };
+    let slab = |color, size| (Orientation::heading(Dir2::X), Sprite::from_color(color, size));
     for stripe in -3..=3 {
-        commands.spawn((
-            beside(CROSSING, stripe as f32 * 12.5),
-            Orientation::heading(Dir2::X),
-            Sprite::from_color(SLATE_100, vec2(26.0, 7.0)),
-        ));
+        commands.spawn((beside(CROSSING, stripe as f32 * 12.5), slab(SLATE_100, vec2(26.0, 7.0))));
     }
     commands.spawn((beside(CROSSING, -70.0), Light, paint.shape(Circle::new(10.0), GREEN_400)));
     for (name, place) in STOPS {
-        commands.spawn((
-            beside(place, 60.0),
-            Orientation::heading(Dir2::X),
-            Sprite::from_color(AMBER_400, vec2(46.0, 10.0)),
-        ));
+        commands.spawn((beside(place, 60.0), slab(AMBER_400, vec2(46.0, 10.0))));
         commands.spawn((beside(place, 98.0), Text2d::new(name), TextFont::from_font_size(15.0)));
     }
 
@@ -125,8 +113,7 @@ fn setup(mut paint: Paint, mut commands: Commands) -> Result {
             Acceleration::new(120.0).with_braking(BRAKING),
             CornerLimit::new(140.0),
             LaneOffset::new(lane * LANE, 2.0),
-            Orientation::heading(Dir2::X),
-            Sprite::from_color(color, size),
+            slab(color, size),
             children![
                 (
                     Sprite::from_color(SLATE_900, vec2(5.0, size.y - 3.0)),
