@@ -14,7 +14,8 @@ const RADIUS: f32 = 15.0;
 const RUN_SPEED: f32 = 240.0;
 const JUMP_SPEED: f32 = 540.0;
 const ROPE_LENGTHS: core::ops::Range<f32> = 50.0..420.0;
-const CONTROLS: &str = "[A] [D] run   [Space] jump   Hold the left button to grapple the ring nearest to it   [W] [S] winch";
+const CONTROLS: &str =
+    "[A] [D] run   [Space] jump   Hold the left button to grapple a ring in reach   [W] [S] winch";
 
 fn main() {
     App::new()
