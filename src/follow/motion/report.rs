@@ -202,6 +202,9 @@ impl Event {
                 });
             }
             EventKind::Carried { previous } => {
+                if follower.get::<NextPath>() == Some(&NextPath(path)) {
+                    follower.remove::<NextPath>();
+                }
                 world.trigger(PathSwitched { entity, path, previous, distance })
             }
             EventKind::Reached => world.trigger(DestinationReached { entity, path, distance }),

@@ -325,3 +325,16 @@ fn a_train_over_a_junction_is_saved_whole() {
         train.iter().for_each(|it| assert_at(loaded.position(ids[it]), saved.position(*it), 1e-3));
     }
 }
+
+#[test]
+fn a_carriage_uses_up_its_next_path_and_finishes_once_it_is_the_head() {
+    let mut game = Game::new();
+    let branch = game.spawn((straight(10.0), Transform::from_xyz(10., 0., 0.)));
+    let [_, head] = game.ride(straight(10.0), (PathFollower::at_speed(5.0), NextPath(branch)));
+    let tail = game.spawn((Trails::new(head, 2.0), PathFollower::at_speed(5.0), NextPath(branch)));
+    game.frames(180);
+    game.world_mut().despawn(head);
+    game.frames(120);
+    assert!(game.get::<PathFollower>(tail).is_finished());
+    assert_at(game.position(tail), Vec3::X * 20.0, 1e-4);
+}
