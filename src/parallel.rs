@@ -30,3 +30,21 @@ pub(crate) fn for_each<'w, 's, D: IterQueryData, F: QueryFilter>(
         query.iter_mut().for_each(work);
     }
 }
+
+/// Calls `work` on parts of `items`, each with the index of its first. A part has at least `least`
+/// items, unless it is the only one or the last.
+pub(crate) fn for_each_chunk<T: Send>(
+    items: &mut [T],
+    least: usize,
+    work: impl Fn(usize, &mut [T]) + Sync,
+) {
+    let Some(pool) = pool().filter(|_| items.len() >= 2 * least) else {
+        return work(0, items);
+    };
+    let (size, work) = (items.len().div_ceil(pool.thread_num()).max(least), &work);
+    pool.scope(|scope| {
+        for (index, chunk) in items.chunks_mut(size).enumerate() {
+            scope.spawn(async move { work(index * size, chunk) });
+        }
+    });
+}

@@ -4,9 +4,13 @@ use bevy::{math::Affine3A, prelude::*};
 
 use super::{CopySpacing, Layout, PathCopies, Span, copies::Jitter};
 use crate::{
+    parallel,
     path::{BezierPath, Orientation, Up, is_in_range},
     random,
 };
+
+/// Fewer copies than this are not worth a task.
+const SHARE: usize = 2048;
 
 /// Equally spaced distances.
 #[derive(Default)]
@@ -37,30 +41,45 @@ impl PathCopies {
         let up = orientation
             .map_or(if path.is_flat() { Up::OutOfScreen } else { Up::Frame }, |it| it.up);
         let (axes, has_jitter) = (up.axes(), self.jitter != default());
-        let distances = (0..count).map(|index| {
-            let along = if position.z == 0.0 { 0.0 } else { position.z * self.wobble(index, 0) };
-            (first + gap * index as f64) as f32 + along
-        });
         let to_own = Some(layout.to_own)
             .filter(|it| *it != Affine3A::IDENTITY)
             .map(|it| Transform::from_matrix(it.into()));
+        let to_own = to_own.filter(Transform::is_finite);
 
-        places.clear();
-        path.for_each_pose(distances, up, |pose| {
-            let mut place = Transform::from_rotation(
-                orientation.map_or(Quat::IDENTITY, |it| pose.rotation * it.model),
-            );
-            let mut offset = layout.offset;
-            if has_jitter {
-                let [right, above, x, y, z, size] =
-                    [1, 2, 3, 4, 5, 6].map(|part| self.wobble(places.len(), part));
-                offset += position.truncate() * vec2(right, above);
-                place.rotation *=
-                    Quat::from_euler(EulerRot::YXZ, rotation.y * y, rotation.x * x, rotation.z * z);
-                place.scale *= 1.0 + scale * size;
-            }
-            place.translation = pose.transform_point(axes * offset.extend(0.0)).into();
-            places.push(to_own.filter(Transform::is_finite).map_or(place, |to_own| to_own * place));
+        places.resize(count, Transform::IDENTITY);
+        parallel::for_each_chunk(places, SHARE, |start, places| {
+            let distances = (start..start + places.len()).map(|index| {
+                let along =
+                    if position.z == 0.0 { 0.0 } else { position.z * self.wobble(index, 0) };
+                (first + gap * index as f64) as f32 + along
+            });
+            let mut index = start;
+            path.for_each_pose(distances, up, |pose| {
+                let mut place = Transform::from_rotation(
+                    orientation.map_or(Quat::IDENTITY, |it| pose.rotation * it.model),
+                );
+                let mut offset = layout.offset;
+                if has_jitter {
+                    let [right, above, x, y, z, size] =
+                        [1, 2, 3, 4, 5, 6].map(|part| self.wobble(index, part));
+                    offset += position.truncate() * vec2(right, above);
+                    place.rotation *= Quat::from_euler(
+                        EulerRot::YXZ,
+                        rotation.y * y,
+                        rotation.x * x,
+                        rotation.z * z,
+                    );
+                    place.scale *= 1.0 + scale * size;
+                }
+                let beside = if offset == Vec2::ZERO {
+                    Vec3A::ZERO
+                } else {
+                    pose.rotation * (axes * Vec3A::from(offset.extend(0.0)))
+                };
+                place.translation = (pose.translation + beside).into();
+                places[index - start] = to_own.map_or(place, |to_own| to_own * place);
+                index += 1;
+            });
         });
         Ok(())
     }

@@ -226,3 +226,15 @@ fn a_loaded_world_makes_more_copies_like_those_it_has() {
     assert_eq!(names(&loaded, holder), "ababab");
     assert_at(positions(&loaded, holder)[5], Vec3::X * 5.0, 1e-4);
 }
+
+#[test]
+fn thousands_of_copies_are_each_in_their_own_place() {
+    let mut game = Game::new();
+    let holder = game.spawn((straight(5000.0), PathCopies::count(5001)));
+    game.update();
+    positions(&game, holder)
+        .iter()
+        .zip(0_u16..)
+        .for_each(|(position, x)| assert_near(position.x, x, 0.05));
+    assert_eq!(copies(&game, holder).len(), 5001);
+}
