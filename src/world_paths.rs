@@ -27,7 +27,12 @@ use crate::{
 ///         }
 ///     }
 /// }
-/// # bevy::ecs::system::assert_is_system(note_progress);
+/// # let mut app = App::new();
+/// # app.add_systems(Update, note_progress);
+/// # let track = app.world_mut().spawn(Spline::new([Vec3::ZERO, Vec3::X * 90.0]).to_path().unwrap()).id();
+/// let car = app.world_mut().spawn((Car { track, progress: 0.0 }, GlobalTransform::from_xyz(15., 3., 0.))).id();
+/// app.update();
+/// assert!((app.world().get::<Car>(car).unwrap().progress - 15.0).abs() < 1e-3);
 /// ```
 #[derive(SystemParam)]
 pub struct WorldPaths<'w, 's> {

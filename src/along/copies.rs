@@ -36,7 +36,7 @@ pub struct PathCopies {
     pub spacing: CopySpacing,
     /// How they are turned. With `None` they keep the rotation that they are spawned with.
     pub orientation: Option<Orientation>,
-    pub(super) is_centred: bool,
+    pub(super) is_centered: bool,
     pub(super) jitter: Jitter,
     pub(super) chooses_at_random: bool,
     pub(super) seed: u64,
@@ -90,7 +90,7 @@ impl PathCopies {
         Self {
             spacing,
             orientation: None,
-            is_centred: false,
+            is_centered: false,
             jitter: default(),
             chooses_at_random: false,
             seed: 0,
@@ -131,8 +131,8 @@ impl PathCopies {
 
     /// Puts each in the middle of a gap, and none at the ends: panels between posts.
     #[must_use]
-    pub fn centred(mut self) -> Self {
-        self.is_centred = true;
+    pub fn centered(mut self) -> Self {
+        self.is_centered = true;
         self
     }
 

@@ -102,7 +102,7 @@ impl PathCopies {
     fn row(&self, span: &Span) -> Result<Row, String> {
         let (start, length) =
             (f64::from(span.distances.start), f64::from(span.distances.end - span.distances.start));
-        let at_end = f64::from(u8::from(!span.is_loop && !self.is_centred));
+        let at_end = f64::from(u8::from(!span.is_loop && !self.is_centered));
         let (gap, count) = match self.spacing {
             CopySpacing::Count(count) => (length / (count as f64 - at_end).max(1.0), count as f64),
             CopySpacing::Every(gap) | CopySpacing::Fitted(gap)
@@ -113,8 +113,8 @@ impl PathCopies {
             CopySpacing::Every(gap) => {
                 // One that misses the end by rounding alone is kept, unless it would repeat the first.
                 let gaps = length / f64::from(gap)
-                    * if span.is_loop && !self.is_centred { 1.0 - 1e-5 } else { 1.0 + 1e-5 };
-                (gap.into(), gaps.floor() + f64::from(u8::from(!self.is_centred)))
+                    * if span.is_loop && !self.is_centered { 1.0 - 1e-5 } else { 1.0 + 1e-5 };
+                (gap.into(), gaps.floor() + f64::from(u8::from(!self.is_centered)))
             }
             CopySpacing::Fitted(gap) => {
                 let gaps = (length / f64::from(gap)).round().max(1.0);
@@ -128,7 +128,7 @@ impl PathCopies {
             ));
         }
         Ok(Row {
-            first: start + if self.is_centred { gap / 2.0 } else { 0.0 },
+            first: start + if self.is_centered { gap / 2.0 } else { 0.0 },
             gap,
             count: count as usize,
         })

@@ -28,6 +28,12 @@ use contacts::{Placed, Touch};
 ///     commands.entity(map.entity).queue(JunctionSearch::within(2.0));
 /// }
 /// # App::new().add_observer(join_roads);
+///
+/// // Or with no `World`: a lane that ends a little short of a street.
+/// let [street, lane] = [[vec2(0., 0.), vec2(90., 0.)], [vec2(40., 1.), vec2(40., 50.)]].map(|it| Spline::new(it).to_path().unwrap());
+/// # let [a, b] = [1, 2].map(|index| Entity::from_raw_u32(index).unwrap());
+/// let paths = [(a, &street, GlobalTransform::IDENTITY), (b, &lane, GlobalTransform::IDENTITY)];
+/// assert_eq!(JunctionSearch::within(2.0).find(paths).len(), 1);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct JunctionSearch {

@@ -12,14 +12,17 @@ use crate::path::{BezierPath, PathPlace, TravelDirection};
 /// ```
 /// # use bevy::prelude::*;
 /// # use bevy_bezier_path::prelude::*;
-/// # #[derive(Resource)] struct Town { street: Entity, lane: Entity }
-/// fn quote_fare(routes: Routes, town: Res<Town>) {
-///     let [from, to] = [(town.street, PathPlace::Knot(0)), (town.lane, PathPlace::Fraction(0.5))];
-///     if let Some(route) = routes.shortest(from, to) {
-///         info!("{} metres, on {} paths", route.length, route.legs.len());
-///     }
-/// }
-/// # bevy::ecs::system::assert_is_system(quote_fare);
+/// # use bevy::ecs::system::RunSystemOnce;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin);
+/// let world = app.world_mut();
+/// let [street, lane] = [Vec3::X, Vec3::Y].map(|way| world.spawn(Spline::new([Vec3::ZERO, way * 10.0])).id());
+/// world.spawn(Junction::new([(street, PathPlace::Knot(0)), (lane, PathPlace::Knot(0))]));
+/// app.update();
+///
+/// let [from, to] = [(street, PathPlace::Distance(3.0)), (lane, PathPlace::Distance(4.0))];
+/// let route = app.world_mut().run_system_once(move |routes: Routes| routes.shortest(from, to)).unwrap();
+/// assert_eq!(route.map(|route| (route.length, route.legs.len())), Some((7.0, 2)));
 /// ```
 #[derive(SystemParam)]
 pub struct Routes<'w, 's> {
@@ -47,9 +50,9 @@ pub struct RouteLeg {
     /// The path.
     pub path: Entity,
     /// The distance on it where the leg starts.
-    pub from: f32,
+    pub start: f32,
     /// The distance where it ends.
-    pub to: f32,
+    pub end: f32,
     /// The way that it goes.
     pub direction: TravelDirection,
 }
@@ -109,7 +112,7 @@ impl Routes<'_, '_> {
             let [from, to] = [entry, exit].map(|place| Extent::locate(curve, place));
             length += Goal { path, curve, to_world: &to_world.affine(), distance: from }
                 .length_to(to, direction);
-            legs.push(RouteLeg { path, from: from as f32, to: to as f32, direction });
+            legs.push(RouteLeg { path, start: from as f32, end: to as f32, direction });
         }
         Some(Route { length: length as f32, legs })
     }

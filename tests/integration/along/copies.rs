@@ -66,12 +66,12 @@ fn each_spacing_has_its_distances() {
         (PathCopies::count(0), &[]),
         (PathCopies::count(1), &[0.0]),
         (PathCopies::count(3), &[0.0, 5.0, 10.0]),
-        (PathCopies::count(2).centred(), &[2.5, 7.5]),
+        (PathCopies::count(2).centered(), &[2.5, 7.5]),
         (PathCopies::every(4.0), &[0.0, 4.0, 8.0]),
         (PathCopies::every(5.0), &[0.0, 5.0, 10.0]),
-        (PathCopies::every(4.0).centred(), &[2.0, 6.0]),
+        (PathCopies::every(4.0).centered(), &[2.0, 6.0]),
         (PathCopies::fitted(4.5), &[0.0, 5.0, 10.0]),
-        (PathCopies::fitted(99.0).centred(), &[5.0]),
+        (PathCopies::fitted(99.0).centered(), &[5.0]),
     ];
     for (settings, expected) in cases {
         let mut game = Game::new();

@@ -252,7 +252,7 @@ fn a_rail_vehicle_never_doubles_back() {
         route
             .legs
             .iter()
-            .map(|leg| (leg.path, leg.from, leg.to))
+            .map(|leg| (leg.path, leg.start, leg.end))
             .eq([(fork.straighter, 100.0, 0.0), (fork.sharper, 100.0, 0.0)])
     );
 }
