@@ -62,13 +62,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<BodyDimensions>()
         .register_type::<PinEnds>()
         .init_resource::<GlobalWind>()
-        .add_systems(FixedFirst, pin_ends::pin_ends.run_if(any_with_component::<PinEnds>))
-        .add_systems(
-            PostUpdate,
-            pin_ends::pin_ends
-                .run_if(any_with_component::<PinEnds>)
-                .in_set(BezierPathSystems::Load),
-        )
+        .add_observer(pin_ends::pin_ends)
         .add_systems(
             PostUpdate,
             wave::ripple.run_if(any_with_component::<Wave>).in_set(BezierPathSystems::Animate),

@@ -55,7 +55,10 @@ pub(crate) enum SettleSystems {
     Pin,
 }
 
-/// The last parts of [`BezierPathSystems::Settle`], which run once.
+/// Runs once after [`Settle`]. As a schedule of its own, it costs nothing in a game with no paths.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct AfterSettling;
+
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Settled {
     Poses,
@@ -74,7 +77,11 @@ pub(crate) fn plugin(app: &mut App) {
     schedule.set_executor(SingleThreadedExecutor::new());
     schedule
         .configure_sets((SettleSystems::Build, SettleSystems::Follow, SettleSystems::Pin).chain());
+    let mut after = Schedule::new(AfterSettling);
+    after.set_executor(SingleThreadedExecutor::new());
+    after.configure_sets((Settled::Poses, Settled::Bodies, Settled::Copies).chain());
     app.add_schedule(schedule)
+        .add_schedule(after)
         .init_resource::<Unsettled>()
         .configure_sets(FixedPreUpdate, (Set::Build, Set::Follow).chain())
         .configure_sets(
@@ -85,23 +92,15 @@ pub(crate) fn plugin(app: &mut App) {
                 .before(TransformSystems::Propagate)
                 .before(AssetEventSystems),
         )
-        .configure_sets(
-            PostUpdate,
-            (Settled::Poses, Settled::Bodies, Settled::Copies)
-                .chain()
-                .after(settle)
-                .in_set(Set::Settle),
-        )
-        .add_systems(
-            PostUpdate,
-            settle
-                .run_if(
-                    any_with_component::<BezierPath>
-                        .or_else(any_with_component::<Spline>)
-                        .or_else(any_with_component::<KnotGrid>),
-                )
-                .in_set(Set::Settle),
-        );
+        .add_systems(PostUpdate, settle.run_if(has_or_had_paths).in_set(Set::Settle));
+}
+
+/// What was built along the last path needs one more frame to go.
+fn has_or_had_paths(
+    paths: Query<(), Or<(With<BezierPath>, With<Spline>, With<KnotGrid>)>>,
+    mut had: Local<bool>,
+) -> bool {
+    core::mem::replace(&mut *had, !paths.is_empty()) || *had
 }
 
 /// Makes one system of several, which runs them and applies their commands on the calling thread.
@@ -130,4 +129,5 @@ fn settle(world: &mut World) {
             break;
         }
     }
+    world.run_schedule(AfterSettling);
 }

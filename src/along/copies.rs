@@ -198,4 +198,9 @@ impl PathCopy {
     pub fn index(&self) -> usize {
         self.index as usize
     }
+
+    /// Its transform at this place.
+    pub(super) fn at(&self, place: Transform) -> Transform {
+        self.own.map_or(place, |own| place * own)
+    }
 }

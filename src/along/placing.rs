@@ -5,12 +5,20 @@ use std::sync::Arc;
 use bevy::{ecs::entity_disabling::Disabled, prelude::*};
 
 use super::{PathCopies, PathCopy, Source, Sources, copies::Look};
-use crate::{parallel, path::Orientation, systems::Settled, wake::change_on_enable};
+use crate::{
+    parallel,
+    path::Orientation,
+    systems::{AfterSettling, Settled},
+    wake::change_on_enable,
+};
+
+/// With more copies than this to move, the work is shared between threads.
+const SERIAL_LIMIT: usize = 32_768;
 
 pub(super) fn plugin(app: &mut App) {
     change_on_enable::<PathCopies>(app);
     app.add_systems(
-        PostUpdate,
+        AfterSettling,
         plan.pipe(place).run_if(any_with_component::<PathCopies>).in_set(Settled::Copies),
     )
     .add_observer(remove_copies);
@@ -32,8 +40,10 @@ pub(super) struct Placed {
 enum Status {
     #[default]
     Current,
-    /// The places are new.
-    Due,
+    /// The places are new, and the settings are not.
+    Moved,
+    /// Both may be new.
+    Changed,
     /// The settings are unusable, and the game has been warned.
     Refused,
 }
@@ -73,19 +83,36 @@ fn plan(mut holders: Query<(Entity, Ref<PathCopies>, &mut Placed)>, sources: Sou
         {
             warn!("the PathCopies of entity {entity} are left as they are: {fault}");
         }
-        placed.status = if result.is_ok() { Status::Due } else { Status::Refused };
+        placed.status = match (result, &placed.status) {
+            (Err(_), _) => Status::Refused,
+            (Ok(()), Status::Current) if !copies.is_changed() => Status::Moved,
+            (Ok(()), _) => Status::Changed,
+        };
     });
 }
 
 fn place(
     mut holders: Query<(Entity, &PathCopies, &mut Placed, Option<&Children>)>,
-    mut all_copies: Query<(&PathCopy, &mut Transform), Allow<Disabled>>,
+    mut all_copies: Query<(&PathCopy, &mut Transform, &ChildOf), Allow<Disabled>>,
     mut commands: Commands,
 ) {
     for (entity, settings, mut placed, children) in
-        holders.iter_mut().filter(|it| it.2.status == Status::Due)
+        holders.iter_mut().filter(|it| matches!(it.2.status, Status::Moved | Status::Changed))
     {
         let Placed { places, status, spawned, .. } = placed.bypass_change_detection();
+        let is_as_many = spawned.as_ref().is_some_and(|it| it.count == places.len());
+        // If they are a good share of all copies, going through those in order is quicker than looking each up.
+        if core::mem::take(status) == Status::Moved
+            && is_as_many
+            && 4 * places.len() >= all_copies.iter().size_hint().1.unwrap_or(usize::MAX)
+        {
+            parallel::for_each(&mut all_copies, SERIAL_LIMIT, |(copy, mut transform, parent)| {
+                if let Some(place) = places.get(copy.index()).filter(|_| parent.0 == entity) {
+                    transform.set_if_neq(copy.at(*place));
+                }
+            });
+            continue;
+        }
         let is_same = |old: &Spawned| {
             old.looks.len() == settings.looks.len()
                 && old.looks.iter().zip(&settings.looks).all(|(a, b)| Arc::ptr_eq(a, b))
@@ -93,7 +120,7 @@ fn place(
         let has_new_looks = !spawned.as_ref().is_none_or(is_same);
         let (mut surplus, mut missing, mut found) = (Vec::new(), Vec::new(), 0);
         for child in children.into_iter().flatten().copied() {
-            let Ok((copy, mut transform)) = all_copies.get_mut(child) else {
+            let Ok((copy, mut transform, _)) = all_copies.get_mut(child) else {
                 continue;
             };
             found = found.max(copy.index() + 1);
@@ -107,9 +134,7 @@ fn place(
                     surplus.push(child);
                     missing.push(copy.index);
                 }
-                Some(place) => {
-                    _ = transform.set_if_neq(copy.own.map_or(*place, |own| *place * own))
-                }
+                Some(place) => _ = transform.set_if_neq(copy.at(*place)),
             }
         }
         missing.extend(spawned.as_ref().map_or(found, |it| it.count) as u32..places.len() as u32);
@@ -121,7 +146,6 @@ fn place(
             let settings = settings.clone();
             commands.queue(move |world: &mut World| spawn_copies(world, entity, &settings, new));
         }
-        *status = Status::Current;
         match spawned {
             Some(spawned) if !has_new_looks => spawned.count = places.len(),
             _ => *spawned = Some(Spawned { count: places.len(), looks: settings.looks.clone() }),
@@ -157,7 +181,7 @@ fn spawn_copies(
             entity.id()
         };
         if let Ok(mut entity) = world.get_entity_mut(entity) {
-            entity.insert((copy, copy.own.map_or(place, |own| place * own)));
+            entity.insert((copy, copy.at(place)));
         }
     }
 }

@@ -1,7 +1,10 @@
 //! Pinning a body to entities that a scene knows only by name.
 
 use bevy::{
-    ecs::template::{EntityTemplate, TemplateContext},
+    ecs::{
+        entity_disabling::Disabled,
+        template::{EntityTemplate, TemplateContext},
+    },
     prelude::*,
 };
 
@@ -64,19 +67,22 @@ impl Template for PinEndsTemplate {
     }
 }
 
+/// The three may be inserted in any order.
 pub(super) fn pin_ends(
-    mut bodies: Query<(Entity, &PinEnds, AnyOf<(&mut Rope, &mut Cloth)>)>,
+    inserted: On<Insert, (PinEnds, Rope, Cloth)>,
+    mut bodies: Query<(&PinEnds, AnyOf<(&mut Rope, &mut Cloth)>), Allow<Disabled>>,
     mut commands: Commands,
 ) {
-    for (entity, ends, (mut rope, mut cloth)) in &mut bodies {
-        for (knot, holder) in [(0, ends.start), (usize::MAX, ends.end)] {
-            if let Some((rope, holder)) = rope.as_mut().zip(holder) {
-                rope.pin(knot, holder);
-            }
-            if let Some((cloth, holder)) = cloth.as_mut().zip(holder) {
-                cloth.pin(knot, 0, holder);
-            }
+    let Ok((ends, (mut rope, mut cloth))) = bodies.get_mut(inserted.entity) else {
+        return;
+    };
+    for (knot, holder) in [(0, ends.start), (usize::MAX, ends.end)] {
+        if let Some((rope, holder)) = rope.as_mut().zip(holder) {
+            rope.pin(knot, holder);
         }
-        commands.entity(entity).try_remove::<PinEnds>();
+        if let Some((cloth, holder)) = cloth.as_mut().zip(holder) {
+            cloth.pin(knot, 0, holder);
+        }
     }
+    commands.entity(inserted.entity).try_remove::<PinEnds>();
 }

@@ -69,7 +69,9 @@ use crate::{
     parallel,
     ride::Ride,
     route::{Junction, NextPath, update_network},
-    systems::{BezierPathSystems, Settle, SettleSystems, Settled, Unsettled, run_in_place},
+    systems::{
+        AfterSettling, BezierPathSystems, Settle, SettleSystems, Settled, Unsettled, run_in_place,
+    },
     timestep::{OnFrames, OnTicks},
 };
 pub(super) use aim::Aim;
@@ -134,7 +136,7 @@ pub(super) fn plugin(app: &mut App) {
                 .in_set(SettleSystems::Follow),
         )
         .add_systems(
-            PostUpdate,
+            AfterSettling,
             wish::publish::<OnFrames>
                 .run_if(any_with_component::<WantedPose>)
                 .in_set(Settled::Poses),

@@ -9,7 +9,7 @@ use crate::{
     follow::{FixedTimestep, Follows, WantedPose},
     physics::{Driven, Supplied},
     space::{self, Spaces, turn_between},
-    systems::{BezierPathSystems, Settled},
+    systems::{AfterSettling, BezierPathSystems, Settled},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -18,10 +18,8 @@ pub(super) fn plugin(app: &mut App) {
         FixedPreUpdate,
         (enrol().before(BezierPathSystems::Build), drive.after(BezierPathSystems::Follow)),
     )
-    .add_systems(
-        PostUpdate,
-        (enrol().in_set(BezierPathSystems::Load), show_new.in_set(Settled::Bodies)),
-    );
+    .add_systems(PostUpdate, enrol().in_set(BezierPathSystems::Load))
+    .add_systems(AfterSettling, show_new.in_set(Settled::Bodies));
 }
 
 fn adopt(

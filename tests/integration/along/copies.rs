@@ -238,3 +238,15 @@ fn thousands_of_copies_are_each_in_their_own_place() {
         .for_each(|(position, x)| assert_near(position.x, x, 0.05));
     assert_eq!(copies(&game, holder).len(), 5001);
 }
+
+#[test]
+fn copies_go_with_the_last_path_in_the_world() {
+    let mut game = Game::new();
+    let path = game.spawn(straight(5.0));
+    let holder = game.spawn((AlongPath(path), PathCopies::count(3)));
+    game.update();
+    assert_eq!(copies(&game, holder).len(), 3);
+    game.world_mut().despawn(path);
+    game.update();
+    assert_eq!(copies(&game, holder), []);
+}
