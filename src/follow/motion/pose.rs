@@ -288,12 +288,7 @@ fn rotations_along<const N: usize>(
             spots[lane].to_parent.map_or(vectors[lane], |it| it.transform_vector3a(vectors[lane]))
         }))
     };
-    // By arithmetic, since which way each one goes cannot be predicted.
-    let signs = lanes::<N>(each(|lane| {
-        let is_turned =
-            orientations[lane].turns_round & (spots[lane].facing == TravelDirection::Backward);
-        1.0 - 2.0 * f32::from(u8::from(is_turned))
-    }));
+    let signs = facing_signs(orientations, each(|lane| spots[lane].facing));
     let forward = in_parent(forwards) * signs;
     let steering: [Vec4; N] = by_lane(match orientations[0].up {
         Up::OutOfScreen => about_z(forward),
@@ -306,4 +301,17 @@ fn rotations_along<const N: usize>(
         Up::Fixed(_) | Up::Frame => looking_along(forward, in_parent(ups)),
     });
     each(|lane| Quat::from_vec4(steering[lane]) * orientations[lane].model)
+}
+
+/// −1 for each follower that has turned round. By arithmetic, since which way each one goes cannot be predicted.
+#[inline(always)]
+pub(super) fn facing_signs<const N: usize>(
+    orientations: &[Orientation; N],
+    facings: [TravelDirection; N],
+) -> Vec4 {
+    lanes::<N>(each(|lane| {
+        let is_turned =
+            orientations[lane].turns_round & (facings[lane] == TravelDirection::Backward);
+        1.0 - 2.0 * f32::from(u8::from(is_turned))
+    }))
 }

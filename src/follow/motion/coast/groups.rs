@@ -12,19 +12,20 @@ use super::{
 };
 use crate::{
     follow::{
-        PathFollower, TravelDirection, WorldVelocity,
+        LaneOffset, Orientation, PathFollower, TravelDirection, WorldVelocity,
         follower::Stage,
         motion::{
-            ClearStretch,
+            ClearStretch, lane,
             pose::{self, Spot, Style, Turning},
         },
     },
-    path::{BlockView, Found},
-    wide::each,
+    path::{BlockView, Found, Up},
+    wide::{Wide3, about_z, by_lane, each},
 };
 
 impl ReadColumns<'_> {
-    /// The loop is compiled apart for followers that need only a position, which are the commonest.
+    /// The loop is compiled apart for the commonest followers: those that need only a position, and
+    /// those with a 2D heading.
     #[inline(always)]
     pub(super) fn coast_groups<'v>(
         &self,
@@ -57,6 +58,25 @@ impl ReadColumns<'_> {
                     }
                 },
             );
+        } else if let Some(orientations) = self.headings(*first).filter(|_| velocities.is_none()) {
+            let lanes = self.settings.lane.map(|all| &all[*first..]);
+            self.for_groups(
+                progress,
+                stretches,
+                transforms,
+                left,
+                views_at,
+                #[inline(always)]
+                |row, group, transforms| {
+                    let lanes = lanes.and_then(|all| all[row..].first_chunk());
+                    let posed = orientations[row..].first_chunk().and_then(|it| {
+                        group.pose_flat(it, lanes, self.settings.keeps_z, transforms)
+                    });
+                    if posed.is_none() {
+                        self.pose_apart(*first, row, group, transforms);
+                    }
+                },
+            );
         } else {
             self.for_groups(
                 progress,
@@ -68,6 +88,25 @@ impl ReadColumns<'_> {
                 |row, group, transforms| self.pose(*first, row, group, transforms, velocities),
             );
         }
+    }
+
+    /// The orientations from this row on, if they seem to be plain 2D headings.
+    fn headings(&self, first: usize) -> Option<&[Orientation]> {
+        let orientations =
+            &self.settings.orientation.filter(|_| self.settings.alignment.is_none())?[first..];
+        (is_plain_heading(orientations.first()?) && self.settings.parent.is_none())
+            .then_some(orientations)
+    }
+
+    #[inline(never)]
+    fn pose_apart(
+        &self,
+        first: usize,
+        row: usize,
+        group: &Group<4>,
+        transforms: &mut [Transform; 4],
+    ) {
+        self.pose(first, row, group, transforms, &mut None);
     }
 
     #[inline(never)]
@@ -260,6 +299,55 @@ struct Group<'a, const N: usize> {
     views: [&'a View<'a>; N],
     distances: [f32; N],
     found: [Found<'a>; N],
+}
+
+impl Group<'_, 4> {
+    /// Gives what [`pose::place`] would, to the bit. `None` if it is not the plain case, and nothing is written.
+    #[inline(always)]
+    fn pose_flat(
+        &self,
+        orientations: &[Orientation; 4],
+        offsets: Option<&[LaneOffset; 4]>,
+        keeps_z: bool,
+        transforms: &mut [Transform; 4],
+    ) -> Option<()> {
+        let is_plain = (0..4).fold(true, |all, lane| {
+            all & is_plain_heading(&orientations[lane]) & self.views[lane].to_parent.is_none()
+        });
+        if !is_plain
+            || offsets.is_some()
+                && self.views.iter().any(|view| !view.path.curve.corners().is_empty())
+        {
+            return None;
+        }
+        let [a, b, c, d] = &self.found;
+        let forwards = [a.velocity()?, b.velocity()?, c.velocity()?, d.velocity()?];
+        let mut positions: [Vec3A; 4] = each(|lane| self.found[lane].position());
+        if let Some(offsets) = offsets {
+            let offsets = lane::offsets(offsets, forwards, [Vec3A::Z; 4]);
+            positions = each(|lane| positions[lane] + offsets[lane]);
+        }
+        let signs = pose::facing_signs(orientations, each(|lane| self.followers[lane].facing));
+        let steering: [Vec4; 4] = by_lane(about_z(Wide3::new(forwards) * signs));
+        let rotations: [Quat; 4] =
+            each(|lane| Quat::from_vec4(steering[lane]) * orientations[lane].model);
+        // Anything that is not finite makes the sum so.
+        let sum = (0..4).fold(Vec4::ZERO, |sum, lane| {
+            sum + Vec4::from(rotations[lane]) + positions[lane].xyzz()
+        });
+        sum.is_finite().then(|| {
+            for (lane, transform) in transforms.iter_mut().enumerate() {
+                let z = if keeps_z { transform.translation.z } else { positions[lane].z };
+                (transform.translation, transform.rotation) =
+                    (positions[lane].truncate().extend(z), rotations[lane]);
+            }
+        })
+    }
+}
+
+#[inline(always)]
+fn is_plain_heading(orientation: &Orientation) -> bool {
+    matches!(orientation.up, Up::OutOfScreen) & orientation.turning_rate.is_none()
 }
 
 /// Whether a follower is still underway in its stretch, at some usable speed.
