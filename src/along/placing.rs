@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// With more copies than this to move, the work is shared between threads.
-const SERIAL_LIMIT: usize = 32_768;
+const SERIAL_LIMIT: usize = 8192;
 
 pub(super) fn plugin(app: &mut App) {
     change_on_enable::<PathCopies>(app);

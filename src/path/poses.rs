@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{BezierPath, Orientation, Up};
+use super::{BezierPath, BlockView, Found, Orientation, Up};
 use crate::wide::{Wide3, about_z, by_lane, each, looking_along};
 
 impl BezierPath {
@@ -30,13 +30,11 @@ impl BezierPath {
     fn poses_at(&self, distances: [f32; 4], up: Up) -> [Isometry3d; 4] {
         let table = self.table();
         let distances: [f32; 4] = each(|lane| self.confine(distances[lane]));
-        let found: [_; 4] = each(|lane| {
-            if distances[lane] < table.length() {
-                table.find(distances[lane])
-            } else {
-                table.find_end()
-            }
-        });
+        let is_inside = distances.iter().all(|distance| table.is_inside(*distance));
+        let found = match table.only_block().filter(|_| is_inside) {
+            Some(block) => BlockView::find_four([&block; 4], distances),
+            None => self.find_singly(distances),
+        };
         let locations = each(|lane| found[lane].location());
         let velocities: [Vec3A; 4] = each(|lane| {
             let at: super::Location = locations[lane];
@@ -58,18 +56,31 @@ impl BezierPath {
                 looking_along(way * Vec4::select(is_vertical, Vec4::NAN, Vec4::ONE), axis)
             }
         });
-        each(|lane| Isometry3d {
-            translation: if table.is_inside(distances[lane]) {
-                found[lane].position()
-            } else {
-                self.position_at(distances[lane]).into()
-            },
-            rotation: if rotations[lane].is_finite() {
-                Quat::from_vec4(rotations[lane])
-            } else {
-                self.steering_at(distances[lane], up)
-            },
-        })
+        let mut poses: [Isometry3d; 4] = each(|lane| Isometry3d {
+            translation: found[lane].position(),
+            rotation: Quat::from_vec4(rotations[lane]),
+        });
+        if !(is_inside && rotations.iter().sum::<Vec4>().is_finite()) {
+            self.mend_poses(&mut poses, distances, up);
+        }
+        poses
+    }
+
+    #[inline(never)]
+    fn find_singly(&self, distances: [f32; 4]) -> [Found<'_>; 4] {
+        let table = self.table();
+        distances.map(|it| if it < table.length() { table.find(it) } else { table.find_end() })
+    }
+
+    /// The ends must be exact, and going straight up or down has no level rotation.
+    #[cold]
+    fn mend_poses(&self, poses: &mut [Isometry3d; 4], distances: [f32; 4], up: Up) {
+        for (pose, distance) in poses.iter_mut().zip(distances) {
+            pose.translation = self.position_at(distance).into();
+            if !pose.rotation.is_finite() {
+                pose.rotation = self.steering_at(distance, up);
+            }
+        }
     }
 }
 
