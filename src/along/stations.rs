@@ -37,7 +37,6 @@ pub(crate) enum Sides {
 
 /// A place, and the sides there, in the path's space.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "mesh"), expect(dead_code, reason = "strokes need only the centre"))]
 pub(crate) struct Station {
     pub(crate) centre: Vec3A,
     pub(crate) forward: Vec3A,
