@@ -127,7 +127,7 @@ fn road(mut shop: Workshop, mut images: ResMut<Assets<Image>>, mut commands: Com
         shop.solid(Cuboid::new(0.8, 0.2, 0.4), YELLOW_200, vec3(-1.5, 4.45, 0.0)),
     ];
     let lamps = PathCopies::fitted(16.0)
-        .centred()
+        .centered()
         .built_by(move |copy| _ = copy.insert(Children::spawn(lamp.to_vec())));
     commands.spawn((along(3.5, 0.0), standing(lamps)));
 
