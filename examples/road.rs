@@ -9,12 +9,14 @@ use bevy_bezier_path::prelude::*;
 use common::{camera_3d, daylight, help, texture};
 
 const HALF_WIDTH: f32 = 3.2;
+const LOWEST: f32 = 0.8;
 
 fn main() {
     App::new()
         .add_plugins((DefaultPlugins, BezierPathPlugin, PathEditorPlugin))
         .add_systems(Startup, (daylight, scenery, road))
         .add_systems(Update, toggle_editor.run_if(input_just_pressed(KeyCode::Tab)))
+        .add_systems(Update, keep_above_ground)
         .run();
 }
 
@@ -71,8 +73,8 @@ fn scenery(mut shop: Workshop, mut commands: Commands) {
 
 fn road(mut shop: Workshop, mut images: ResMut<Assets<Image>>, mut commands: Commands) {
     let knots = [
-        [-70., 0.1, 14.],
-        [-32., 0.4, 27.],
+        [-70., 0.8, 14.],
+        [-32., 1., 27.],
         [4., 2., 28.],
         [27., 5., 10.],
         [19., 8., -17.],
@@ -164,4 +166,13 @@ fn road(mut shop: Workshop, mut images: ResMut<Assets<Image>>, mut commands: Com
 
 fn toggle_editor(mut editor: ResMut<PathEditor>) {
     editor.enabled = !editor.enabled;
+}
+
+fn keep_above_ground(mut road: Single<&mut Spline, Changed<Spline>>) {
+    for knot in 0..road.knots().len() {
+        let position = road.knots()[knot].position();
+        if position.y < LOWEST {
+            road.set_position(knot, position.with_y(LOWEST));
+        }
+    }
 }
