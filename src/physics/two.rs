@@ -61,9 +61,9 @@ fn add_pieces(shape: &dyn Shape, pose: Isometry3d, pieces: &mut Pieces) {
     };
     match shape.as_typed_shape() {
         TypedShape::Ball(it) => pieces.add_box(pose, Vec3::ZERO, it.radius),
-        TypedShape::Cuboid(it) => add_rectangle(pieces, pose, it.half_extents, 0.0),
+        TypedShape::Cuboid(it) => pieces.add_box(pose, from_avian(it.half_extents), 0.0),
         TypedShape::RoundCuboid(it) => {
-            add_rectangle(pieces, pose, it.inner_shape.half_extents, it.border_radius)
+            pieces.add_box(pose, from_avian(it.inner_shape.half_extents), it.border_radius)
         }
         TypedShape::HalfSpace(it) => pieces.add_half_space(pose, from_avian(it.normal)),
         TypedShape::Capsule(it) => add_edge(it.segment.a, it.segment.b, it.radius),
@@ -84,7 +84,7 @@ fn add_pieces(shape: &dyn Shape, pose: Isometry3d, pieces: &mut Pieces) {
         TypedShape::Voxels(it) => {
             for voxel in it.voxels().filter(|voxel| !voxel.state.is_empty()) {
                 let pose = pose * Isometry3d::from_translation(from_avian(voxel.center));
-                add_rectangle(pieces, pose, it.voxel_size() / 2.0, 0.0);
+                pieces.add_box(pose, from_avian(it.voxel_size() / 2.0), 0.0);
             }
         }
         TypedShape::Compound(it) => {
@@ -107,8 +107,4 @@ fn add_pieces(shape: &dyn Shape, pose: Isometry3d, pieces: &mut Pieces) {
             add_loop(&corners, 0.0);
         }
     }
-}
-
-fn add_rectangle(pieces: &mut Pieces, pose: Isometry3d, half_size: Vec2, radius: f32) {
-    pieces.add_box(pose, from_avian(half_size), radius);
 }

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     along::{Layout, Source, Sources, Span},
     parallel,
-    path::{BezierPath, Orientation, Up},
+    path::{BezierPath, Up},
     space::turn_between,
 };
 use piece::Piece;
@@ -30,7 +30,7 @@ const MAX_VERTICES: usize = 1 << 23;
 pub(super) struct Bending {
     source: Source,
     /// In the path's space.
-    orientation: Option<Orientation>,
+    up: Option<Up>,
     /// The piece as it is cut for each number of slabs. It is empty until the mesh has been read.
     pieces: HashMap<u32, Piece>,
     is_read: bool,
@@ -58,11 +58,10 @@ pub(super) fn bend_meshes(
         let Some(mesh) = meshes.get(&bent.mesh) else {
             return;
         };
-        let orientation = source
+        let up = source
             .layout()
-            .map(|layout| bent.orientation.in_path_space(sources.spaces.to_world(layout.path)));
-        let is_turned = core::mem::replace(&mut bending.orientation, orientation).map(|it| it.up)
-            != orientation.map(|it| it.up);
+            .map(|layout| bent.orientation.in_path_space(sources.spaces.to_world(layout.path)).up);
+        let is_turned = core::mem::replace(&mut bending.up, up) != up;
         if !(bending.source.update(source, entity)
             || is_turned
             || !bending.is_read
@@ -79,12 +78,11 @@ pub(super) fn bend_meshes(
         }
         buffers.fill_with_nothing(dimension);
         if result.is_ok()
-            && let Some((layout, orientation)) = source.layout().zip(orientation)
+            && let Some((layout, up)) = source.layout().zip(up)
             && let Ok(path) = sources.paths.get(layout.path)
             && let Some(span) = layout.span(&path)
         {
-            let row =
-                Row::new(&path, &layout, span, orientation.up, bent.fit, bending.pieces[&1].length);
+            let row = Row::new(&path, &layout, span, up, bent.fit, bending.pieces[&1].length);
             result = row
                 .bend(&mut bending.pieces, &mut buffers)
                 .map(|()| buffers.finish(dimension, &layout.to_own));

@@ -202,9 +202,7 @@ impl Event {
                 });
             }
             EventKind::Carried { previous } => {
-                if follower.get::<NextPath>() == Some(&NextPath(path)) {
-                    follower.remove::<NextPath>();
-                }
+                use_up_next_path(&mut follower, path);
                 world.trigger(PathSwitched { entity, path, previous, distance })
             }
             EventKind::Reached => world.trigger(DestinationReached { entity, path, distance }),
@@ -246,12 +244,18 @@ impl Switch {
             follower
                 .insert(Turns(follower.get::<Turns>().map_or(1, |turns| turns.0.wrapping_add(1))));
         }
-        if self.by != Link::WayBack && follower.get::<NextPath>() == Some(&NextPath(onto.path)) {
-            follower.remove::<NextPath>();
+        if self.by != Link::WayBack {
+            use_up_next_path(follower, onto.path);
         }
         if !follower.is_despawned() {
             follower.insert(Follows(onto.path));
         }
+    }
+}
+
+fn use_up_next_path(follower: &mut EntityWorldMut, entered: Entity) {
+    if follower.get::<NextPath>() == Some(&NextPath(entered)) {
+        follower.remove::<NextPath>();
     }
 }
 

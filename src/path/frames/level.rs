@@ -12,7 +12,7 @@ use core::{
 use bevy::{math::DVec3, prelude::*};
 use polycool::Poly;
 
-use super::{Axes, Track};
+use super::{Axes, Track, upright};
 use crate::{
     path::{BezierPath, Location},
     segment::Segment,
@@ -100,7 +100,7 @@ impl Level {
     /// Turns the rotation-minimizing frame at a place into the level one.
     pub(super) fn apply(&self, axes: Axes, at: Location, track: &Track) -> Axes {
         match self.rule_at(at) {
-            Rule::Level { sign } => Axes { up: Axes::upright(axes.forward).up * sign, ..axes },
+            Rule::Level { sign } => Axes { up: upright(axes.forward) * sign, ..axes },
             Rule::Steep(Blend { distances: [from, to], angles, .. }) => {
                 let share = ((track.distance_to(at.t) - from) / (to - from).max(f32::MIN_POSITIVE))
                     .clamp(0.0, 1.0);
@@ -154,7 +154,7 @@ impl Level {
     fn blend(&mut self, path: &BezierPath, tracks: &[Track], leftover: f32) {
         let angle_at = |at: Location, sign: f32| {
             let axes = tracks[at.segment].axes_at(&path.segments[at.segment], at.t);
-            axes.angle_to(Axes::upright(axes.forward).up * sign)
+            axes.angle_to(upright(axes.forward) * sign)
         };
         let is_level = |stretch: &Stretch| matches!(stretch.rule, Rule::Level { .. });
         let Some((first, last)) =
@@ -169,14 +169,14 @@ impl Level {
             if turn.abs() <= FRAC_PI_2 { 1.0 } else { -1.0 }
         };
         // The sign with which a level stretch leads to the next gentle one upright.
-        let upright = |all: &[Stretch], level: usize| -> f32 {
+        let upright_sign = |all: &[Stretch], level: usize| -> f32 {
             let ahead = (level + 1..last)
                 .step_by(2)
                 .take_while(|steep| !all[steep - 1].is_gentle && !all[*steep].is_shaft());
             ahead.map(|steep| flip(all, steep)).product()
         };
         let (first_sign, must_meet) =
-            (upright(&self.0, first), path.closed && first == 0 && last + 1 == self.0.len());
+            (upright_sign(&self.0, first), path.closed && first == 0 && last + 1 == self.0.len());
         let mut sign = first_sign;
         self.0[first].rule = Rule::Level { sign };
         for index in (first + 1..last).step_by(2) {
@@ -184,7 +184,7 @@ impl Level {
             sign = if must_meet && index + 1 == last {
                 first_sign
             } else if self.0[index].is_shaft() {
-                upright(&self.0, index + 1)
+                upright_sign(&self.0, index + 1)
             } else {
                 sign * flip(&self.0, index)
             };
