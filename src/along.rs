@@ -50,6 +50,19 @@ pub struct AlongPath(#[entities] pub Entity);
 ///
 /// On a loop it may span the seam, as [a slice](crate::path::BezierPath::slice) does, for one lap at
 /// the most. On an open path, there is nothing to show unless `start` is before `end`.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin);
+/// let road = Spline::new([Vec3::ZERO, Vec3::X * 100.0]);
+/// let last_quarter = PathRange::fractions(0.75..1.0);
+/// let cones = app.world_mut().spawn((road, PathCopies::count(2), last_quarter)).id();
+/// app.update();
+/// let first = app.world().get::<Children>(cones).unwrap()[0];
+/// assert!(app.world().get::<Transform>(first).unwrap().translation.abs_diff_eq(Vec3::X * 75.0, 1e-3));
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 pub struct PathRange {

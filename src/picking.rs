@@ -14,17 +14,39 @@ use crate::{draw::Sight, path::BezierPath, space};
 ///
 /// ```
 /// # use bevy::prelude::*;
-/// # use bevy_picking::prelude::*;
 /// # use bevy_bezier_path::prelude::*;
-/// fn setup(mut commands: Commands) {
-///     let road = Spline::new([vec2(-300., 0.), vec2(300., 0.)]);
-///     commands.spawn((road, PickablePath::default())).observe(|click: On<Pointer<Click>>| {
+/// # use bevy::{camera::{NormalizedRenderTarget, RenderTargetInfo}, window::{PrimaryWindow, WindowRef}};
+/// # use bevy_picking::{InteractionPlugin, PickingPlugin, pointer::*, prelude::*};
+/// # let mut app = App::new();
+/// # app.add_plugins((MinimalPlugins, PickingPlugin, InteractionPlugin, BezierPathPlugin));
+/// # let window = app.world_mut().spawn((Window { resolution: (800, 800).into(), ..default() }, PrimaryWindow)).id();
+/// # let mut camera = Camera::default();
+/// # camera.computed.clip_from_view = Mat4::orthographic_rh(-400., 400., -400., 400., 1000., -1000.);
+/// # camera.computed.target_info = Some(RenderTargetInfo { physical_size: UVec2::splat(800), scale_factor: 1.0 });
+/// # app.world_mut().spawn(camera);
+/// # app.world_mut().spawn(PointerId::Mouse);
+/// # let click_middle_of_window = |app: &mut App| {
+/// #     let target = NormalizedRenderTarget::Window(WindowRef::Primary.normalize(Some(window)).unwrap());
+/// #     let location = Location { target, position: Vec2::splat(400.) };
+/// #     let button = PointerButton::Primary;
+/// #     for action in [PointerAction::Move { delta: Vec2::ONE }, PointerAction::Press(button), PointerAction::Release(button)] {
+/// #         app.world_mut().write_message(PointerInput::new(PointerId::Mouse, location.clone(), action));
+/// #         (0..2).for_each(|_| app.update());
+/// #     }
+/// # };
+/// #[derive(Resource)]
+/// struct Roadblock(f32);
+///
+/// let road = Spline::new([vec2(-300., 0.), vec2(300., 0.)]);
+/// app.world_mut().spawn((road, PickablePath::default())).observe(
+///     |click: On<Pointer<Click>>, mut commands: Commands| {
 ///         if let Some(point) = click.hit.extra_as::<PathPoint>() {
-///             info!("{} along the road", point.distance);
+///             commands.insert_resource(Roadblock(point.distance));
 ///         }
-///     });
-/// }
-/// # bevy::ecs::system::assert_is_system(setup);
+///     },
+/// );
+/// click_middle_of_window(&mut app);
+/// assert!((app.world().resource::<Roadblock>().0 - 300.0).abs() < 0.1);
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]

@@ -9,6 +9,26 @@ use crate::path::is_in_range;
 /// which each supply one.
 ///
 /// It is not saved with a world: a loaded body starts again from its first shape.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin).init_resource::<Time>();
+/// # let run_for = |app: &mut App, seconds: f32| {
+/// #     app.update();
+/// #     app.world_mut().resource_mut::<Time>().advance_by(core::time::Duration::from_millis(50));
+/// #     (0..(seconds * 20.0) as u32).for_each(|_| app.update());
+/// # };
+/// let rope = Rope::hanging(Vec3::ZERO, Vec3::NEG_Y * 2.0);
+/// let (tip, rope) = (rope.last_knot(), app.world_mut().spawn(rope).id());
+/// app.update();
+/// let mut body = app.world_mut().get_mut::<SoftBody>(rope).unwrap();
+/// assert_eq!(body.nearest_knot(vec3(0.1, -2.0, 0.0)), Some(tip));
+/// body.apply_impulse(tip, Vec3::X * 3.0);
+/// run_for(&mut app, 0.1);
+/// assert!(app.world().get::<SoftBody>(rope).unwrap().position(tip).unwrap().x > 0.0);
+/// ```
 #[derive(Component, Clone, Default, Reflect)]
 #[reflect(Component, Default)]
 pub struct SoftBody {

@@ -9,6 +9,24 @@ use super::simulation::ColliderHistory;
 ///
 /// To a body in [2D](super::BodyDimensions::Two) it is its outline, whatever its z: a sphere is a
 /// circle, and a cuboid a rectangle.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin).init_resource::<Time>();
+/// # let run_for = |app: &mut App, seconds: f32| {
+/// #     app.update();
+/// #     app.world_mut().resource_mut::<Time>().advance_by(core::time::Duration::from_millis(50));
+/// #     (0..(seconds * 20.0) as u32).for_each(|_| app.update());
+/// # };
+/// app.world_mut().spawn((KnotCollider::Plane { normal: Dir3::Y }, Transform::from_xyz(0., -1., 0.)));
+/// let rope = app.world_mut().spawn(Rope::from_shape([Vec3::ZERO, Vec3::X, Vec3::X * 2.0])).id();
+/// run_for(&mut app, 3.0);
+/// // It has fallen, and lies on the floor.
+/// let middle = app.world().get::<SoftBody>(rope).unwrap().position(1).unwrap();
+/// assert!(middle.abs_diff_eq(vec3(1., -1., 0.), 0.01));
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, ColliderHistory)]

@@ -13,6 +13,23 @@ use crate::{
 ///
 /// The knots swing about where they were put. Moving one moves its place of rest by as much, and
 /// removing the wave returns them all. It needs about four knots to a wavelength.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin).init_resource::<Time>();
+/// # let run_for = |app: &mut App, seconds: f32| {
+/// #     app.update();
+/// #     app.world_mut().resource_mut::<Time>().advance_by(core::time::Duration::from_millis(50));
+/// #     (0..(seconds * 20.0) as u32).for_each(|_| app.update());
+/// # };
+/// let surface = Spline::new((0..=16).map(|knot| Vec2::X * knot as f32 * 25.0));
+/// let water = app.world_mut().spawn((surface, Wave::new(5.0, 200.0, 50.0))).id();
+/// run_for(&mut app, 1.0);
+/// let crest = app.world().get::<BezierPath>(water).unwrap().bounds().max.y;
+/// assert!((crest - 5.0).abs() < 0.1);
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Spline, WaveState)]

@@ -15,12 +15,27 @@ use crate::spline::{KnotMode, Spline};
 /// gets its spline, and its lines are not drawn. Further splines of one object are its children,
 /// named `Object/1`, `Object/2` and so on.
 ///
-/// ```no_run
+/// ```
 /// # use bevy::prelude::*;
 /// # use bevy_bezier_path::prelude::*;
-/// fn setup(mut commands: Commands, assets: Res<AssetServer>) {
-///     commands.spawn((WorldAssetRoot(assets.load("level.glb#Scene0")), ImportCurves));
+/// # use bevy::{gltf::*, world_serialization::WorldSerializationPlugin};
+/// # let mut app = App::new();
+/// # let assets = AssetPlugin { file_path: "tests/data/blender".into(), ..default() };
+/// # app.add_plugins((MinimalPlugins, assets, bevy::mesh::MeshPlugin, WorldSerializationPlugin))
+/// #     .add_plugins((GltfPlugin::default(), BezierPathPlugin))
+/// #     .register_type::<(Transform, GlobalTransform, TransformTreeChanged, Name, ChildOf, Children)>()
+/// #     .register_type::<(Visibility, InheritedVisibility, ViewVisibility, Mesh3d, bevy::camera::primitives::Aabb)>()
+/// #     .register_type::<(GltfMeshName, GltfSceneName, GltfMaterialName, bevy::camera::visibility::VisibilityClass)>()
+/// #     .finish();
+/// # let start = std::time::Instant::now();
+/// let scene = app.world().resource::<AssetServer>().load("curves.glb#Scene0");
+/// app.world_mut().spawn((WorldAssetRoot(scene), ImportCurves));
+/// let mut splines = app.world_mut().query_filtered::<&Name, With<Spline>>();
+/// while splines.iter(app.world()).next().is_none() {
+/// #   assert!(start.elapsed().as_secs() < 20);
+///     app.update();
 /// }
+/// assert!(splines.iter(app.world()).any(|name| name.as_str() == "Circuit"));
 /// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]

@@ -10,12 +10,18 @@ use crate::spline::Spline;
 /// the old path stays and Bevy logs why. Edits to the copy last until the file changes, through
 /// cloning and saving too.
 ///
-/// ```no_run
+/// ```
 /// # use bevy::prelude::*;
 /// # use bevy_bezier_path::prelude::*;
-/// fn setup(mut commands: Commands, assets: Res<AssetServer>) {
-///     commands.spawn(SplineHandle(assets.load("track.path.ron")));
-/// }
+/// # let mut app = App::new();
+/// # app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default(), BezierPathPlugin));
+/// # app.finish();
+/// // In a game, this is `asset_server.load("track.path.ron")`.
+/// let track = app.world_mut().add_asset(Spline::from_ron(b"(knots: [(0, 0), (30, 40)])")?);
+/// let track = app.world_mut().spawn(SplineHandle(track)).id();
+/// app.update();
+/// assert!((app.world().get::<BezierPath>(track).unwrap().length() - 50.0).abs() < 1e-4);
+/// # Ok::<(), BevyError>(())
 /// ```
 #[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Eq, Deref, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]

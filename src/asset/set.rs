@@ -58,12 +58,21 @@ impl SplineSet {
 /// Spawns a child for each path of a [`SplineSet`], with its [`Name`] and a [`SplineHandle`], and
 /// triggers [`SplinesSpawned`]. When the file changes, the paths that are still in it keep their entities.
 ///
-/// ```no_run
+/// ```
 /// # use bevy::prelude::*;
 /// # use bevy_bezier_path::prelude::*;
-/// fn setup(mut commands: Commands, assets: Res<AssetServer>) {
-///     commands.spawn(SplineSetHandle(assets.load("level.svg#walls/*")));
+/// # let mut app = App::new();
+/// # app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default(), BezierPathPlugin));
+/// # app.finish();
+/// # let start = std::time::Instant::now();
+/// let roads = app.world().resource::<AssetServer>().load("defence.svg#roads/*");
+/// let roads = app.world_mut().spawn(SplineSetHandle(roads)).id();
+/// while app.world().get::<Children>(roads).is_none() {
+/// #   assert!(start.elapsed().as_secs() < 20);
+///     app.update();
 /// }
+/// let first = app.world().get::<Children>(roads).unwrap()[0];
+/// assert_eq!(app.world().get::<Name>(first).unwrap().as_str(), "entry");
 /// ```
 #[derive(Component, FromTemplate, Clone, Debug, Default, PartialEq, Eq, Deref, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]

@@ -13,6 +13,23 @@ pub(super) use children::{finish, plugin};
 ///
 /// It is tessellated afresh on every change. For curves that move in every frame, `PathMesh` is
 /// much quicker.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default(), BezierPathPlugin));
+/// # app.init_asset::<Mesh>().init_asset::<ColorMaterial>().finish();
+/// # use bevy::camera::primitives::MeshAabb;
+/// let line = Spline::new([Vec2::ZERO, Vec2::X * 100.0]);
+/// let stroke = PathStroke::new(Color::WHITE, 4.0).with_cap(StrokeCap::Butt);
+/// let line = app.world_mut().spawn((line, stroke.with_dashes(Dashes::new(20.0, 25.0)))).id();
+/// app.update();
+/// // The shape is on a child. Its third dash is cut short by the end.
+/// let shape = app.world().get::<Mesh2d>(app.world().get::<Children>(line).unwrap()[0]).unwrap();
+/// let bounds = app.world().resource::<Assets<Mesh>>().get(shape).unwrap().compute_aabb().unwrap();
+/// assert!(bounds.half_extents.abs_diff_eq(vec3a(50., 2., 0.), 1e-3));
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(Transform, Visibility, DrawnFrom)]

@@ -5,6 +5,18 @@ use bevy::prelude::*;
 use serde::{Deserialize, Serialize};
 
 /// Asks the editor to change the spline of an entity that has an [`EditablePath`](super::EditablePath).
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # use bevy_bezier_path::editor::{EditAction, PathEdit};
+/// # let mut app = App::new();
+/// # app.add_plugins((MinimalPlugins, BezierPathPlugin, PathEditorPlugin)).finish();
+/// let entity = app.world_mut().spawn((Spline::new([Vec3::ZERO, Vec3::X]), EditablePath::default())).id();
+/// app.world_mut().write_message(PathEdit { entity, action: EditAction::Append(Vec3::ONE) });
+/// app.update();
+/// assert_eq!(app.world().get::<Spline>(entity).unwrap().knots().len(), 3);
+/// ```
 #[derive(Message, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Message, Clone, Debug, PartialEq)]
 pub struct PathEdit {

@@ -144,6 +144,25 @@ pub struct DestinationUnreachable {
 
 /// Makes a follower leave each junction by the way nearest to this direction in the world, as a
 /// player's stick does. Zero leaves the choice to the junction.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin).init_resource::<Time>();
+/// # let run_for = |app: &mut App, seconds: f32| {
+/// #     app.update();
+/// #     app.world_mut().resource_mut::<Time>().advance_by(core::time::Duration::from_millis(50));
+/// #     (0..(seconds * 20.0) as u32).for_each(|_| app.update());
+/// # };
+/// # let mut road = |to: Vec2| app.world_mut().spawn(Spline::new([Vec2::ZERO, to])).id();
+/// # let [lane, left, right] = [vec2(0., -10.), vec2(-10., 10.), vec2(10., 10.)].map(&mut road);
+/// # app.world_mut().spawn(Junction::new([lane, left, right].map(|path| (path, PathPlace::Knot(0)))));
+/// # let heading_for_the_fork = (Follows(lane), PathFollower::at_speed(-4.0).starting_at(2.0));
+/// let player = app.world_mut().spawn((heading_for_the_fork, Steering(Vec3::NEG_X))).id();
+/// run_for(&mut app, 1.0);
+/// assert_eq!(app.world().get::<Follows>(player).unwrap().0, left);
+/// ```
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Deref, DerefMut, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 pub struct Steering(pub Vec3);

@@ -8,6 +8,23 @@ use super::PathFollower;
 ///
 /// It also brakes ahead of the slow places of a [`SpeedProfile`] or a [`CornerLimit`], on this path
 /// or the next ones.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin).init_resource::<Time>();
+/// # let run_for = |app: &mut App, seconds: f32| {
+/// #     app.update();
+/// #     app.world_mut().resource_mut::<Time>().advance_by(core::time::Duration::from_millis(50));
+/// #     (0..(seconds * 20.0) as u32).for_each(|_| app.update());
+/// # };
+/// let road = app.world_mut().spawn(Spline::new([Vec3::ZERO, Vec3::X * 100.0])).id();
+/// let car = (Follows(road), PathFollower::at_speed(20.0), Acceleration::new(4.0));
+/// let car = app.world_mut().spawn(car).id();
+/// run_for(&mut app, 2.0);
+/// assert!((app.world().get::<PathFollower>(car).unwrap().velocity() - 8.0).abs() < 1e-3);
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -127,6 +144,23 @@ impl Default for CornerLimit {
 /// and the other speed components.
 ///
 /// Going backward plays the easing backward. An easing that overshoots is held at the ends.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins(BezierPathPlugin).init_resource::<Time>();
+/// # let run_for = |app: &mut App, seconds: f32| {
+/// #     app.update();
+/// #     app.world_mut().resource_mut::<Time>().advance_by(core::time::Duration::from_millis(50));
+/// #     (0..(seconds * 20.0) as u32).for_each(|_| app.update());
+/// # };
+/// let rail = app.world_mut().spawn(Spline::new([Vec3::ZERO, Vec3::X * 100.0])).id();
+/// let glide = TravelTime::new(4.0).with_ease(EaseFunction::QuadraticIn);
+/// let door = app.world_mut().spawn((Follows(rail), glide)).id();
+/// run_for(&mut app, 2.0);
+/// assert!((app.world().get::<PathFollower>(door).unwrap().distance() - 25.0).abs() < 1e-2);
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(PathFollower)]

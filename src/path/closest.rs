@@ -26,6 +26,16 @@ pub struct PathPoint {
 }
 
 /// Where a ray passes nearest to a path.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// let road = Spline::new([Vec3::ZERO, Vec3::X * 10.0]).to_path()?;
+/// let approach = road.closest_to_ray(Ray3d::new(vec3(4., 1., 20.), Dir3::NEG_Z));
+/// assert!((approach.point.distance - 4.0).abs() < 1e-3);
+/// assert!((approach.depth - 20.0).abs() < 1e-3 && (approach.gap - 1.0).abs() < 1e-3);
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -5,6 +5,16 @@ use bevy::prelude::*;
 use super::BezierPath;
 
 /// Turns a follower to face the way that it is going. Without this, its rotation is left alone.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// let north = Spline::new([Vec2::ZERO, Vec2::Y]).to_path()?;
+/// // The sprite is drawn facing right.
+/// let rotation = north.rotation_at(0.5, Orientation::heading(Dir2::X));
+/// assert!((rotation * Vec3::X).abs_diff_eq(Vec3::Y, 1e-5));
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[type_path = "bevy_bezier_path::follow::pose"]

@@ -7,6 +7,15 @@ use bevy::prelude::*;
 use super::BezierPath;
 
 /// A place on a path, described in a way that outlasts edits to it.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// let path = Spline::new([0.0, 10.0, 40.0].map(|x| Vec3::X * x)).to_path()?;
+/// assert!((PathPlace::Fraction(0.5).distance_on(&path) - 20.0).abs() < 1e-4);
+/// assert!((PathPlace::AfterKnot { knot: 1, share: 0.5 }.distance_on(&path) - 25.0).abs() < 1e-4);
+/// # Ok::<(), BevyError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Clone, Debug, PartialEq)]
 #[type_path = "bevy_bezier_path::follow::place"]

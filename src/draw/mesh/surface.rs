@@ -16,6 +16,19 @@ const MAX_STEPS: u32 = 16;
 ///
 /// Add your own material, which for cloth should be double-sided. The texture covers the grid once,
 /// with its top left corner at the first knot.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// # use bevy_bezier_path::prelude::*;
+/// # let mut app = App::new();
+/// # app.add_plugins((TaskPoolPlugin::default(), AssetPlugin::default(), BezierPathPlugin));
+/// # app.init_asset::<Mesh>().init_asset::<ColorMaterial>().finish();
+/// let sail = KnotGrid::from_fn(3, 2, |column, row| vec3(column as f32, -(row as f32), 0.0));
+/// let sail = app.world_mut().spawn((sail, GridMesh::new_3d().with_steps(4))).id();
+/// app.update();
+/// let mesh = app.world().get::<Mesh3d>(sail).unwrap();
+/// assert_eq!(app.world().resource::<Assets<Mesh>>().get(mesh).unwrap().count_vertices(), 9 * 5);
+/// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Eq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
 #[require(KnotGrid, Visibility, NoAutoAabb, Buffers, Smoothing)]
