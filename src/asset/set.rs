@@ -44,14 +44,14 @@ impl SplineSet {
         Self { all, range }
     }
 
-    /// Its paths, in the order of the file.
-    pub fn paths(&self) -> &[NamedSpline] {
+    /// Its splines, in the order of the file.
+    pub fn splines(&self) -> &[NamedSpline] {
         &self.all[self.range.clone()]
     }
 
     /// Searches for the path with this label.
     pub fn get(&self, label: &str) -> Option<&NamedSpline> {
-        self.paths().iter().find(|path| path.labels.iter().any(|it| it == label))
+        self.splines().iter().find(|path| path.labels.iter().any(|it| it == label))
     }
 }
 
@@ -140,11 +140,11 @@ fn spawn_sets(
         };
         // A child that the game has despawned stays away, unless its path is new to the file.
         let known: HashSet<_> =
-            earlier.iter().flat_map(|it| it.set.paths()).map(|path| &path.labels[0]).collect();
+            earlier.iter().flat_map(|it| it.set.splines()).map(|path| &path.labels[0]).collect();
         let children = members.iter_many(children.into_iter().flatten());
         let mut unmatched: HashMap<_, _> =
             children.map(|(child, SetMember(label))| (label, child)).collect();
-        for NamedSpline { name, labels, handle } in set.paths() {
+        for NamedSpline { name, labels, handle } in set.splines() {
             let path = (Name::new(name.clone()), SplineHandle(handle.clone()));
             if let Some(child) = unmatched.remove(&labels[0]) {
                 commands.entity(child).insert(path);
