@@ -61,8 +61,11 @@ fn plan(mut holders: Query<(Entity, Ref<PathCopies>, &mut Placed)>, sources: Sou
             .zip(source.layout())
             .map(|(it, layout)| it.in_path_space(sources.spaces.to_world(layout.path)));
         let is_turned = core::mem::replace(&mut placed.orientation, orientation) != orientation;
+        // A change of the settings waits for a source that they can be used on.
+        let is_held = |source: Source| matches!(source, Source::Unusable | Source::Dormant);
+        let has_new_settings = copies.is_changed() || is_held(placed.source);
         if !(placed.source.update(source, entity) || is_turned || copies.is_changed())
-            || source == Source::Unusable
+            || is_held(source)
         {
             return;
         }
@@ -85,7 +88,7 @@ fn plan(mut holders: Query<(Entity, Ref<PathCopies>, &mut Placed)>, sources: Sou
         }
         placed.status = match (result, &placed.status) {
             (Err(_), _) => Status::Refused,
-            (Ok(()), Status::Current) if !copies.is_changed() => Status::Moved,
+            (Ok(()), Status::Current) if !has_new_settings => Status::Moved,
             (Ok(()), _) => Status::Changed,
         };
     });

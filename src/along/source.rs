@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use bevy::{
-    ecs::{change_detection::Tick, system::SystemParam},
+    ecs::{change_detection::Tick, query::QueryEntityError, system::SystemParam},
     math::Affine3A,
     prelude::*,
 };
@@ -20,6 +20,8 @@ pub(crate) enum Source {
     /// There is no path, or it is nowhere.
     #[default]
     Missing,
+    /// The path's entity is disabled. What was built along it stays as it is.
+    Dormant,
     /// The range or the offset is not finite.
     Unusable,
     Ready(Layout),
@@ -100,6 +102,10 @@ impl Sources<'_, '_> {
             return Source::Unusable;
         }
         let (path, parent) = (along.map_or(entity, |along| along.0), parent.map(ChildOf::parent));
+        // Every enabled entity matches this query.
+        if let Err(QueryEntityError::QueryDoesNotMatch(..)) = self.settings.get(path) {
+            return Source::Dormant;
+        }
         let to_own = if path == entity || Some(path) == parent {
             Some(Affine3A::IDENTITY)
         } else {

@@ -94,6 +94,52 @@ fn meshes_and_strokes_are_redrawn() {
 }
 
 #[test]
+fn what_is_built_along_a_disabled_path_stays_and_catches_up() {
+    let mut game = Game::with(drawing_plugins);
+    let brick = game.world_mut().add_asset(Cuboid::new(1.0, 1.0, 2.0));
+    let path = game.spawn(straight(10.0));
+    let posts = game.spawn((AlongPath(path), PathCopies::count(3).of(Name::new("old"))));
+    let ribbon = game.spawn((AlongPath(path), PathMesh::ribbon(1.0)));
+    let wall = game.spawn((AlongPath(path), BentMesh::repeated(brick), ChildOf(path)));
+    let stroke = game.spawn((AlongPath(path), PathStroke::new(Color::WHITE, 1.0)));
+    game.frames(2);
+    let children = |game: &Game| [posts, stroke].map(|it| game.get::<Children>(it).to_vec());
+    let before = children(&game);
+
+    game.insert(path, Disabled);
+    game.frames(2);
+    assert_eq!(children(&game), before);
+    assert_at(game.mesh_size(ribbon), vec3(10., 1., 0.), 1e-3);
+    assert_at(game.mesh_size(wall), vec3(10., 1., 1.), 1e-3);
+
+    game.while_disabled(path, |path| {
+        path.get_mut::<Spline>().unwrap().set_position(1, Vec3::X * 20.0);
+    });
+    assert_eq!(children(&game), before);
+    assert_at(game.position(before[0][2]), Vec3::X * 20.0, 1e-3);
+    assert_at(game.mesh_size(wall), vec3(20., 1., 1.), 1e-3);
+
+    game.while_disabled(path, |path| {
+        path.world_scope(|world| {
+            world.entity_mut(posts).insert(PathCopies::count(3).of(Name::new("new")));
+            world.entity_mut(ribbon).insert(PathMesh::ribbon(3.0));
+            world.entity_mut(stroke).insert(PathStroke::new(Color::WHITE, 2.0));
+        });
+    });
+    assert_eq!(game.get::<Name>(children(&game)[0][0]).as_str(), "new");
+    assert_at(game.mesh_size(ribbon), vec3(20., 3., 0.), 1e-3);
+    assert_at(game.mesh_size(before[1][0]), vec3(22., 2., 0.), 0.1);
+
+    game.insert(path, Disabled);
+    game.world_mut().entity_mut(stroke).remove::<PathStroke>();
+    game.update();
+    assert!(!game.has::<Children>(stroke));
+    game.world_mut().despawn(path);
+    game.update();
+    assert!(!game.has::<Children>(posts));
+}
+
+#[test]
 fn a_reload_is_not_missed() {
     let folder = tempfile::tempdir().unwrap();
     let mut game = Game::with_assets(folder.path());

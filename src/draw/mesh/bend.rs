@@ -66,6 +66,7 @@ pub(super) fn bend_meshes(
             || is_turned
             || !bending.is_read
             || buffers.starts_afresh(dimension))
+            || source == Source::Dormant
         {
             return;
         }

@@ -106,7 +106,11 @@ pub(super) fn sweep_paths(
         let to_own =
             |source: Source| source.layout().map_or(Affine3A::IDENTITY, |layout| layout.to_own);
         let (old_space, has_members) = (to_own(*source), members.is_some_and(|it| !it.is_empty()));
-        source.update(scene.sources.of(entity), entity);
+        let was_dormant = *source == Source::Dormant;
+        let is_new_source = source.update(scene.sources.of(entity), entity);
+        if *source == Source::Dormant && !has_members {
+            return;
+        }
         let space = if has_members { Affine3A::IDENTITY } else { to_own(*source) };
         let own = source.layout().map(|layout| {
             if has_members { layout } else { Layout { to_own: Affine3A::IDENTITY, ..layout } }
@@ -114,7 +118,7 @@ pub(super) fn sweep_paths(
         let layouts = own
             .into_iter()
             .chain(scene.layouts(entity, members.into_iter().flat_map(DrawnPaths::iter)));
-        let is_stale = restyled || old_space != to_own(*source);
+        let is_stale = restyled || was_dormant && is_new_source || old_space != to_own(*source);
         let change = take_stock(strands, layouts, &settings, &style, is_stale, &scene.sources);
         if change == Change::Nothing {
             return;

@@ -131,6 +131,9 @@ fn update_shapes(
         };
         let source = sources.of(entity);
         from.into_iter().for_each(|mut from| _ = from.0.update(source, entity));
+        if source == Source::Dormant && (stroke.is_some() || fill.is_some()) {
+            continue;
+        }
         let mut holders = holders.iter_many(children.into_iter().flatten());
         if let Some(layout) = source.layout()
             && let Ok(path) = sources.paths.get(layout.path)
