@@ -130,6 +130,7 @@ fn update_shapes(
             continue;
         };
         let source = sources.of(entity);
+        let old_place = place_of(from.as_ref().map_or(Source::Missing, |from| from.0));
         from.into_iter().for_each(|mut from| _ = from.0.update(source, entity));
         if source == Source::Dormant && (stroke.is_some() || fill.is_some()) {
             continue;
@@ -138,21 +139,31 @@ fn update_shapes(
         if let Some(layout) = source.layout()
             && let Ok(path) = sources.paths.get(layout.path)
         {
-            let place =
-                Some(Transform::from_matrix(layout.to_own.into())).filter(Transform::is_finite);
+            let place = place_of(source);
             for (shape, depth) in shapes(&path, &layout, stroke, fill).into_iter().zip(DEPTHS) {
-                let child = holders
-                    .next()
-                    .unwrap_or_else(|| commands.spawn((PathShape, ChildOf(entity))).id());
-                commands.entity(child).try_insert((
+                let transform = place.unwrap_or_default() * Transform::from_xyz(0.0, 0.0, depth);
+                let child = holders.next().unwrap_or_else(|| {
+                    commands.spawn((PathShape, transform, ChildOf(entity))).id()
+                });
+                let mut child = commands.entity(child);
+                child.try_insert((
                     shape,
-                    place.unwrap_or_default()
-                        * Transform::from_xyz(0.0, 0.0, depth + layout.offset.y),
                     MeshMaterial2d(material.0.clone()),
                     layers.cloned().unwrap_or_default(),
                 ));
+                // Otherwise it stays where the game may have put it.
+                if place != old_place {
+                    child.try_insert(transform);
+                }
             }
         }
         holders.for_each(|child| commands.entity(child).try_despawn());
     }
+}
+
+/// Where an entity's shapes are, relative to it.
+fn place_of(source: Source) -> Option<Transform> {
+    let layout = source.layout()?;
+    let path = Some(Transform::from_matrix(layout.to_own.into())).filter(Transform::is_finite);
+    Some(path.unwrap_or_default() * Transform::from_xyz(0.0, 0.0, layout.offset.y))
 }

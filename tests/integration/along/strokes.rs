@@ -92,3 +92,19 @@ fn strokes_beside_another_entitys_path_follow_it() {
     game.world_mut().despawn(road);
     assert_eq!(areas(&mut game, kerbs[0].0), [0.0; 0]);
 }
+
+#[test]
+fn a_redraw_leaves_a_shape_where_the_game_has_put_it() {
+    let mut game = Game::with(drawing_plugins);
+    let path = game.spawn((straight(10.0), butt(1.0)));
+    game.update();
+    let shape = game.get::<Children>(path)[0];
+    game.edit::<Transform>(shape).translation.z = 5.0;
+    game.edit::<Spline>(path).set_position(1, Vec3::X * 20.0);
+    assert_near(areas(&mut game, path)[0], 20.0, 1e-3);
+    assert_eq!(game.position(shape).z, 5.0);
+
+    game.insert(path, LaneOffset::new(0.0, 2.0));
+    game.update();
+    assert_near(game.position(shape).z, 1.99, 1e-5);
+}
