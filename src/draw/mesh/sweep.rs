@@ -31,6 +31,8 @@ pub(super) struct Sweep {
     outline: Option<Outline>,
     source: Source,
     strands: Vec<Strand>,
+    /// Whether a path that is drawn in it has an unusable range, and the game has been warned.
+    has_unusable_member: bool,
     /// One for each task that shares the work.
     scratch: Vec<Scratch>,
 }
@@ -73,7 +75,8 @@ pub(super) fn sweep_paths(
     scene: Scene,
 ) {
     parallel::for_each(&mut meshes, 16, |(entity, settings, members, mut sweep, mut buffers)| {
-        let Sweep { outline, source, strands, scratch } = sweep.bypass_change_detection();
+        let Sweep { outline, source, strands, has_unusable_member, scratch } =
+            sweep.bypass_change_detection();
         let dimension = if matches!(settings.section, Section::Ribbon { .. }) {
             Dimension::Two
         } else {
@@ -115,11 +118,15 @@ pub(super) fn sweep_paths(
         let own = source.layout().map(|layout| {
             if has_members { layout } else { Layout { to_own: Affine3A::IDENTITY, ..layout } }
         });
-        let layouts = own
-            .into_iter()
-            .chain(scene.layouts(entity, members.into_iter().flat_map(DrawnPaths::iter)));
+        let (members, mut unusable) = (members.into_iter().flat_map(DrawnPaths::iter), None);
+        let layouts = own.into_iter().chain(scene.layouts(entity, members, &mut unusable));
         let is_stale = restyled || was_dormant && is_new_source || old_space != to_own(*source);
         let change = take_stock(strands, layouts, &settings, &style, is_stale, &scene.sources);
+        if !core::mem::replace(has_unusable_member, unusable.is_some())
+            && let Some(member) = unusable
+        {
+            warn!("entity {member} is not drawn in {entity}: its PathRange is not finite");
+        }
         if change == Change::Nothing {
             return;
         }
@@ -152,11 +159,13 @@ impl PathMesh {
 }
 
 impl Scene<'_, '_> {
-    /// Those of the entities that are drawn in `mesh`, and can be seen.
+    /// Those of the entities that are drawn in `mesh`, and can be seen. One whose range is not finite
+    /// is left out, and put in `unusable`.
     fn layouts(
         &self,
         mesh: Entity,
         members: impl Iterator<Item = Entity>,
+        unusable: &mut Option<Entity>,
     ) -> impl Iterator<Item = Layout> {
         let (spaces, mut from_world) = (&self.sources.spaces, None);
         members.filter_map(move |entity| {
@@ -169,7 +178,14 @@ impl Scene<'_, '_> {
                     .get_or_insert_with(|| spaces.to_world(mesh).and_then(space::invert));
                 from_world? * spaces.to_world(entity).filter(|_| self.sight.is_shown(entity))?
             };
-            let range = if has_range { self.sources.of(entity).layout()?.range } else { None };
+            let range = match has_range.then(|| self.sources.of(entity)) {
+                Some(Source::Unusable) => {
+                    *unusable = Some(entity);
+                    return None;
+                }
+                Some(source) => source.layout()?.range,
+                None => None,
+            };
             Some(Layout {
                 path: entity,
                 tick: path.last_changed(),

@@ -168,3 +168,19 @@ fn solids_and_surfaces_have_tangents() {
     game.update();
     meshes.into_iter().for_each(|it| assert_tangents_match_uvs(game.mesh(it)));
 }
+
+#[test]
+fn a_strand_with_an_unusable_range_is_left_out_with_one_warning() {
+    let mut game = Game::with(drawing_plugins);
+    let mesh = game.spawn(PathMesh::ribbon(1.0));
+    game.spawn((straight(10.0), DrawnIn(mesh)));
+    let strand = game.spawn((straight(20.0), DrawnIn(mesh), PathRange::fractions(0.0..f32::NAN)));
+    game.frames(3);
+    let warnings = take_warnings();
+    assert!(matches!(&warnings[..], [only] if only.contains("PathRange")), "{warnings:?}");
+    assert_near(game.area(mesh), 10.0, 1e-3);
+
+    game.insert(strand, PathRange::fractions(0.0..0.25));
+    game.update();
+    assert_near(game.area(mesh), 15.0, 1e-3);
+}
