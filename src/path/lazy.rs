@@ -20,6 +20,7 @@ impl<T: Default> Lazy<T> {
         })
     }
 
+    #[inline]
     pub(super) fn ready(&self) -> Option<&T> {
         self.ready.get()
     }

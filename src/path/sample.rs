@@ -12,17 +12,14 @@ impl BezierPath {
     /// The position at `distance` from the start.
     #[inline(always)]
     pub fn position_at(&self, distance: f32) -> Vec3 {
-        let table = self.table();
-        if table.is_inside(distance) {
-            table.find(distance).position().into()
-        } else {
-            self.position_outside(distance).into()
-        }
+        let quickly = self.table.ready().and_then(|table| table.position_quickly(distance));
+        quickly.unwrap_or_else(|| self.position_in_any_case(distance)).into()
     }
 
-    /// The ends come this way too, so that they are exact.
+    /// Out of line, so that what is inlined makes no call and saves no registers. The ends come this
+    /// way too, so that they are exact.
     #[inline(never)]
-    fn position_outside(&self, distance: f32) -> Vec3A {
+    fn position_in_any_case(&self, distance: f32) -> Vec3A {
         let (table, distance) = (self.table(), self.confine(distance));
         if distance == 0.0 {
             self.segments[0].start().into()

@@ -94,6 +94,13 @@ impl<'a> BlockView<'a> {
         }
     }
 
+    #[inline(always)]
+    fn position_quickly(self, distance: f32) -> Option<Vec3A> {
+        let Located { index, within } = self.locator.find_nearby(distance)?;
+        let piece = self.pieces.get(index)?;
+        Some(self.curves.get(piece.segment as usize)?.position(piece.parameter(within)))
+    }
+
     /// [`Table::find`] in four tables at once, with the same results to the bit.
     #[inline(always)]
     pub(crate) fn find_four(blocks: [&Self; 4], distances: [f32; 4]) -> [Found<'a>; 4] {
@@ -152,6 +159,20 @@ impl Table {
         let Located { index, within } = self.locator.view().find(distance);
         let found = BlockView::of(&self.blocks[index]).find(within);
         Found { segment: index * BLOCK_SEGMENTS + found.segment, ..found }
+    }
+
+    /// The position of [`Self::find`] in the usual case: a distance inside the path, and no crowd of
+    /// pieces there.
+    #[inline(always)]
+    pub(crate) fn position_quickly(&self, distance: f32) -> Option<Vec3A> {
+        if !self.is_inside(distance) {
+            return None;
+        }
+        if let [only] = self.blocks.as_slice() {
+            return BlockView::of(only).position_quickly(distance);
+        }
+        let Located { index, within } = self.locator.view().find_nearby(distance)?;
+        BlockView::of(self.blocks.get(index)?).position_quickly(within)
     }
 
     /// The table in the form that is quickest to ask many times. `None` if it is a long one.

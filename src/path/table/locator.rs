@@ -71,19 +71,20 @@ impl LocatorView<'_> {
     /// The last interval that starts at or before `distance`, which must be finite, with its sign bit clear.
     #[inline(always)]
     pub(super) fn find(self, distance: f32) -> Located {
-        if let Some(&first) = self.guide.get(cell(distance * self.cells_per_unit))
-            && let first = first as usize
-            && let Some(window) = self.starts.get(first..first + 1 + WINDOW)
-        {
-            // Floats that are not negative order as their bits do, and integers compare sooner.
-            let is_passed =
-                |ahead: usize| usize::from(window[ahead].to_bits() <= distance.to_bits());
-            if is_passed(WINDOW) == 0 {
-                let passed = is_passed(1) + is_passed(2) + is_passed(3);
-                return Located { index: first + passed, within: distance - window[passed] };
-            }
-        }
-        search(self.starts, distance)
+        self.find_nearby(distance).unwrap_or_else(|| search(self.starts, distance))
+    }
+
+    /// The same, unless it takes a search.
+    #[inline(always)]
+    pub(super) fn find_nearby(self, distance: f32) -> Option<Located> {
+        let first = *self.guide.get(cell(distance * self.cells_per_unit))? as usize;
+        let window = self.starts.get(first..first + 1 + WINDOW)?;
+        // Floats that are not negative order as their bits do, and integers compare sooner.
+        let is_passed = |ahead: usize| usize::from(window[ahead].to_bits() <= distance.to_bits());
+        (is_passed(WINDOW) == 0).then(|| {
+            let passed = is_passed(1) + is_passed(2) + is_passed(3);
+            Located { index: first + passed, within: distance - window[passed] }
+        })
     }
 }
 
