@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{BezierPath, Location, PathPoint};
+use super::{BezierPath, Location, PathPoint, table::BATCH};
 
 /// The most samples that [`BezierPath::samples_by_spacing`] gives. An `f32` distance can tell no
 /// more apart.
@@ -14,6 +14,33 @@ impl BezierPath {
     pub fn position_at(&self, distance: f32) -> Vec3 {
         let quickly = self.table.ready().and_then(|table| table.position_quickly(distance));
         quickly.unwrap_or_else(|| self.position_in_any_case(distance)).into()
+    }
+
+    /// Replaces the contents of `positions` with the position at each of `distances`, which may be in
+    /// any order. The results are those of [`Self::position_at`] to the bit, and come sooner, since
+    /// several are worked out at once. Keep the list between calls, and nothing is allocated.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_bezier_path::prelude::*;
+    /// let path = BezierPath::from_segments([Segment::line(Vec3::ZERO, Vec3::X * 8.0)])?;
+    /// let mut sparks = Vec::new();
+    /// path.positions_at(&[6.0, 1.0, 20.0], &mut sparks);
+    /// assert_eq!(sparks, [Vec3::X * 6.0, Vec3::X, Vec3::X * 8.0]);
+    /// # Ok::<(), BevyError>(())
+    /// ```
+    pub fn positions_at(&self, distances: &[f32], positions: &mut Vec<Vec3>) {
+        positions.resize(distances.len(), Vec3::ZERO);
+        let table = self.table();
+        for (distances, positions) in distances.chunks(BATCH).zip(positions.chunks_mut(BATCH)) {
+            // With no early way out, the test is made on several at once.
+            if distances.iter().fold(true, |all, distance| all & table.is_inside(*distance)) {
+                table.positions(distances, positions);
+            } else {
+                let pairs = positions.iter_mut().zip(distances);
+                pairs.for_each(|(position, distance)| *position = self.position_at(*distance));
+            }
+        }
     }
 
     /// Out of line, so that what is inlined makes no call and saves no registers. The ends come this

@@ -3,6 +3,7 @@
 //! A long path's segments are grouped in blocks that each keep their own distances, so an edit
 //! re-indexes one block and the list of blocks, however long the path is.
 
+mod batch;
 mod block;
 mod locator;
 mod pieces;
@@ -11,6 +12,7 @@ use bevy::prelude::*;
 
 use super::Location;
 use crate::{length::gauss_legendre_rule, segment::Segment, wide::each};
+pub(super) use batch::BATCH;
 use block::Block;
 use locator::{Located, Locator, LocatorView};
 use pieces::{Piece, Polynomial};

@@ -34,6 +34,25 @@ fn distances_clamp_when_open_and_wrap_when_closed() {
 }
 
 #[test]
+fn many_positions_at_once_are_those_of_one_at_a_time() {
+    let mut rng = Rng::with_seed(17);
+    let long = Spline::new((0..3000).map(|_| random_point(&mut rng, 1.0)));
+    let splines: Vec<_> = (0..60).map(|_| random_spline(&mut rng)).chain([long]).collect();
+    let mut positions = vec![Vec3::NAN; 7];
+    for path in splines.iter().filter_map(|spline| spline.to_path().ok()) {
+        let length = path.length();
+        let odd = [0.0, -0.0, length, -0.3 * length, 2.4 * length, f32::NAN, f32::INFINITY];
+        for count in [0, 1, 3, 64, 65, 300] {
+            let mut distances: Vec<_> = (0..count).map(|_| rng.f32() * length).collect();
+            distances.extend(rng.choice(odd).filter(|_| rng.bool()));
+            path.positions_at(&distances, &mut positions);
+            let singly: Vec<_> = distances.iter().map(|it| path.position_at(*it)).collect();
+            assert_eq!(positions, singly);
+        }
+    }
+}
+
+#[test]
 fn a_parabola_has_its_known_distance_tangent_and_curvature() {
     let path = BezierPath::from_segments([PARABOLA]).unwrap();
     for x in [0.0, 0.1, 0.5, 0.9, 1.0_f32] {
