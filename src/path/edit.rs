@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use super::{BezierPath, clamp_tolerance};
+use super::{BezierPath, clamp_tolerance, table::BLOCK_SEGMENTS};
 use crate::segment::Segment;
 
 /// What a path knows of a knot.
@@ -51,40 +51,46 @@ impl BezierPath {
         self.smooth = smooth;
     }
 
-    /// Makes room for this many knots and as many segments.
-    pub(crate) fn reserve(&mut self, knots: usize) {
-        self.segments.reserve(knots.saturating_sub(self.segments.len()));
-        self.knots.reserve(knots.saturating_sub(self.knots.len()));
-    }
-
-    /// Replaces a segment, or appends one if `index` is the count.
+    /// Replaces a segment.
     #[inline]
     pub(crate) fn set_segment(&mut self, index: usize, segment: Segment) -> bool {
-        let changed = put(&mut self.segments, index, segment);
+        let changed = core::mem::replace(&mut self.segments[index], segment) != segment;
         if changed {
             self.note_edit(index);
         }
         changed
     }
 
-    /// Replaces a knot, or appends one if `index` is the count.
+    /// Replaces a knot.
     #[inline]
     pub(crate) fn set_knot(&mut self, index: usize, knot: PathKnot) -> bool {
-        let changed = put(&mut self.knots, index, knot);
+        let changed = core::mem::replace(&mut self.knots[index], knot) != knot;
         if changed {
             self.frames.invalidate();
         }
         changed
     }
 
-    pub(crate) fn truncate(&mut self, segments: usize, knots: usize) -> bool {
-        let changed = segments < self.segments.len() || knots < self.knots.len();
+    /// Replaces all the knots.
+    #[inline]
+    pub(crate) fn set_knots(&mut self, knots: impl ExactSizeIterator<Item = PathKnot>) -> bool {
+        let mut changed = knots.len() != self.knots.len();
+        self.knots.resize(knots.len(), PathKnot::at(0));
+        for (old, knot) in self.knots.iter_mut().zip(knots) {
+            if *old != knot {
+                (*old, changed) = (knot, true);
+            }
+        }
         if changed {
-            self.segments.truncate(segments);
-            self.knots.truncate(knots);
-            self.note_edit(segments);
+            self.frames.invalidate();
         }
         changed
+    }
+
+    /// Starts replacing all the segments, with room for this many.
+    pub(crate) fn rewrite(&mut self, room: usize) -> Rewrite<'_> {
+        self.segments.reserve(room.saturating_sub(self.segments.len()));
+        Rewrite { path: self, segments: 0, noted_until: 0, has_changed: false }
     }
 
     pub(crate) fn set_closed(&mut self, closed: bool) -> bool {
@@ -132,12 +138,47 @@ impl BezierPath {
     }
 }
 
-#[inline]
-fn put<T: PartialEq>(list: &mut Vec<T>, index: usize, value: T) -> bool {
-    match list.get_mut(index) {
-        Some(old) if *old == value => return false,
-        Some(old) => *old = value,
-        None => list.push(value),
+/// Replaces a path's segments, in order.
+pub(crate) struct Rewrite<'a> {
+    path: &'a mut BezierPath,
+    /// How many have been written.
+    segments: usize,
+    /// The table notes edits by block, so segments before this one need not be compared.
+    noted_until: usize,
+    has_changed: bool,
+}
+
+impl Rewrite<'_> {
+    /// The segment is never passed on or referred to, so it goes from registers straight to its place.
+    #[inline(always)]
+    pub(crate) fn add_segment(&mut self, segment: Segment) {
+        let index = self.segments;
+        let old = match self.path.segments.get_mut(index) {
+            Some(place) if index < self.noted_until => {
+                (*place, self.segments) = (segment, index + 1);
+                return;
+            }
+            Some(place) => Some(core::mem::replace(place, segment)),
+            None => {
+                self.path.segments.push(segment);
+                None
+            }
+        };
+        if old != Some(self.path.segments[index]) {
+            self.path.note_edit(index);
+            (self.noted_until, self.has_changed) =
+                ((index + 1).next_multiple_of(BLOCK_SEGMENTS), true);
+        }
+        self.segments += 1;
     }
-    true
+
+    /// Drops the rest of the old path, and says whether the curve has changed.
+    pub(crate) fn finish(self) -> bool {
+        let is_shorter = self.segments < self.path.segments.len();
+        if is_shorter {
+            self.path.segments.truncate(self.segments);
+            self.path.note_edit(self.segments);
+        }
+        self.has_changed || is_shorter
+    }
 }

@@ -21,7 +21,7 @@ use pieces::{Piece, Polynomial};
 const SINGLE_BLOCK_SEGMENTS: usize = 2048;
 
 /// The size of a longer path's blocks.
-const BLOCK_SEGMENTS: usize = 128;
+pub(super) const BLOCK_SEGMENTS: usize = 128;
 
 #[derive(Clone, Default)]
 pub(crate) struct Table {

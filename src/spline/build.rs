@@ -54,25 +54,24 @@ impl Spline {
         if !(0..self.chord_count()).any(|chord| self.has_segment(chord)) {
             return Err(SplineError::TooFewKnots);
         }
-        path.reserve(self.knots.len());
         path.set_known_smooth(self.knots.iter().all(Knot::is_smooth));
-        let mut changed = path.set_closed(self.rules.closed)
+        let changed = path.set_closed(self.rules.closed)
             | path.set_tolerance(self.rules.tolerance)
             | path.set_level_frames(self.rules.level_frames)
             | path.set_first_up(self.rules.first_up);
-        let (mut segments, mut knots) = (0, 0);
-        let mut add_knots = |path: &mut BezierPath, until: usize, segment: usize| {
-            let new = core::mem::replace(&mut knots, until)..until;
-            new.fold(false, |changed, i| {
-                changed | path.set_knot(i, PathKnot { segment, roll: self.knots[i].roll() })
-            })
-        };
-        self.for_each_cage(0..self.chord_count(), |chord, segment| {
-            changed |= add_knots(path, chord + 1, segments) | path.set_segment(segments, segment);
-            segments += 1;
-        });
-        changed |= add_knots(path, self.knots.len(), segments);
-        Ok(changed | path.truncate(segments, self.knots.len()))
+        // Repeated knots share the segment that leaves the last of them.
+        let mut segment = 0;
+        let has_new_knots = path.set_knots(self.knots.iter().enumerate().map(|(index, knot)| {
+            segment += usize::from(index > 0 && self.has_segment(index - 1));
+            PathKnot { segment, roll: knot.roll() }
+        }));
+        let mut rewrite = path.rewrite(self.knots.len());
+        self.for_each_cage(
+            0..self.chord_count(),
+            #[inline(always)]
+            |_, segment| rewrite.add_segment(segment),
+        );
+        Ok(rewrite.finish() || changed || has_new_knots)
     }
 
     /// As [`Self::update_path`], for a `path` that was built from `source`. Only the cages near the

@@ -51,7 +51,7 @@ impl Spline {
 
     /// Whether a chord becomes a segment. One between repeated knots does not, unless explicit
     /// handles draw a loop there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn has_segment(&self, chord: usize) -> bool {
         let (from, to) = (&self.knots[chord], &self.knots[self.knot_after(chord)]);
         from.position() != to.position()
@@ -74,28 +74,50 @@ impl Spline {
 
         // A chord, a tangent and a cage each wait on a square root in the one before. In loops of
         // their own, those overlap.
-        let mut remaining = chords.filter(has_segment).peekable();
-        while let Some(&first) = remaining.peek() {
+        let mut remaining = chords;
+        while let Some(first) = remaining.find(has_segment) {
             let before =
                 (0..first).rfind(has_segment).or_else(|| wrapped.clone().rfind(has_segment));
             let mut window = ArrayVec::<Chord, { BATCH + 2 }>::new();
-            window.extend(
-                before
-                    .into_iter()
-                    .chain(remaining.by_ref().take(BATCH))
-                    .map(|index| self.chord(index)),
-            );
-            let own = usize::from(before.is_some())..window.len();
-            let after =
-                (window[own.end - 1].index + 1..count).chain(wrapped.clone()).find(has_segment);
-            window.extend(after.map(|index| self.chord(index)));
+            if let Some(before) = before {
+                window.push(self.chord(before));
+            }
+            let first_place = window.len();
+            remaining.start = remaining.end.min(first + BATCH);
+            for index in first..remaining.start {
+                if self.has_segment(index) {
+                    window.push(self.chord(index));
+                }
+            }
+            let own = first_place..window.len();
+            if let Some(after) = (remaining.start..count).chain(wrapped.clone()).find(has_segment) {
+                window.push(self.chord(after));
+            }
             let mut tangents = ArrayVec::<DVec3, { BATCH + 1 }>::new();
-            tangents.extend(window.windows(2).map(|pair| self.tangent(&pair[0], &pair[1])));
+            for pair in window.windows(2) {
+                tangents.push(self.tangent(&pair[0], &pair[1]));
+            }
 
             for place in own {
                 let chord = &window[place];
                 let (from, to) =
                     (&self.knots[chord.index], &self.knots[self.knot_after(chord.index)]);
+                // Nearly every segment is of this kind, for which most of `cage` compiles away.
+                if from.is_plain()
+                    && to.is_plain()
+                    && let Some(&[leaving, arriving]) =
+                        tangents.get(place.wrapping_sub(1)..place + 1)
+                {
+                    let handle = |direction| Handle::Automatic {
+                        direction,
+                        length: usual_share * chord.length,
+                    };
+                    visit(
+                        chord.index,
+                        self.cage(from, to, chord, handle(leaving), handle(arriving)),
+                    );
+                    continue;
+                }
                 let first = match from.mode() {
                     KnotMode::Explicit { outgoing, .. } => Handle::Fixed(outgoing.as_dvec3()),
                     mode => {
@@ -121,7 +143,7 @@ impl Spline {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn chord(&self, index: usize) -> Chord {
         let offset = self.knots[self.knot_after(index)].position().as_dvec3()
             - self.knots[index].position().as_dvec3();
@@ -129,7 +151,7 @@ impl Spline {
         Chord { index, direction: offset * length.max(f64::MIN_POSITIVE).recip(), length }
     }
 
-    #[inline]
+    #[inline(always)]
     fn tangent(&self, before: &Chord, after: &Chord) -> DVec3 {
         let sum = match self.rules.tangents {
             TangentRule::Bisector => before.direction + after.direction,

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::clamp_tension;
-use crate::path::is_in_range;
+use crate::path::{MAX_COORDINATE, is_in_range};
 
 /// A point that a [`Spline`](super::Spline) passes through, and how it does so.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Reflect)]
@@ -109,6 +109,12 @@ impl Knot {
         self.roll = roll;
     }
 
+    /// Whether its handles follow from the spline's settings alone.
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        matches!((self.mode, self.tension), (KnotMode::Automatic, None))
+    }
+
     /// Whether its mode rules out a corner.
     #[inline]
     pub(super) fn is_smooth(&self) -> bool {
@@ -124,7 +130,8 @@ impl Knot {
             }
             _ => true,
         };
-        handles_valid && is_in_range(self.position) && is_in_range(Vec3::splat(self.roll))
+        handles_valid
+            && self.position.extend(self.roll).abs().cmple(Vec4::splat(MAX_COORDINATE)).all()
     }
 }
 
