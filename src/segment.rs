@@ -177,6 +177,7 @@ impl Segment {
     }
 
     /// The control points of the same curve written as a cubic.
+    #[inline]
     pub(crate) fn cubic_points(&self) -> [Vec3; 4] {
         match self.0 {
             Cage::Line([a, b]) => [a, a + (b - a) / 3.0, b + (a - b) / 3.0, b],

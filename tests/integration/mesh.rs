@@ -73,6 +73,63 @@ fn a_ribbon_tapers_and_is_textured_by_distance() {
 }
 
 #[test]
+fn a_ribbons_rings_are_square_to_the_curve_at_equal_steps() {
+    let mut rng = fastrand::Rng::with_seed(71);
+    let mut game = Game::with(drawing_plugins);
+    let ribbon = game.spawn(());
+    let strand = game.spawn(DrawnIn(ribbon));
+    for knots in (3..14).chain(3..14) {
+        let zigzag = (0..knots)
+            .map(|knot| vec3(knot as f32, (knot % 2) as f32 + rng.f32() * 0.3, rng.f32()));
+        let mut spline = Spline::new(zigzag);
+        let (corner, steps) = (rng.usize(1..2 * knots), rng.usize(1..10));
+        spline.set_closed(rng.bool());
+        spline.knots_mut().get_mut(corner).into_iter().for_each(|it| it.set_mode(KnotMode::Corner));
+        let turn = Quat::from_rotation_z(if rng.bool() { rng.f32() * 6.0 } else { 0.0 });
+        let (path, place) =
+            (spline.to_path().unwrap(), Transform::from_xyz(1., 2., 3.).with_rotation(turn));
+        game.insert(
+            ribbon,
+            PathMesh::ribbon(0.2).with_steps(steps as u32).with_texture_length(1.0),
+        );
+        game.insert(strand, (spline, place));
+        game.update();
+
+        let mut rings = Vec::new();
+        for (index, segment) in path.segments().iter().enumerate() {
+            let is_open_end = index + 2 == knots && !path.is_closed();
+            let shows_end = is_open_end || (index + 1 == corner && corner < knots);
+            rings.extend(
+                (0..steps + usize::from(shows_end))
+                    .map(|step| (segment, step as f32 / steps as f32)),
+            );
+        }
+        rings.extend(path.is_closed().then_some((&path.segments()[0], 0.0)));
+        let centres: Vec<_> =
+            rings.iter().map(|(segment, t)| place * segment.position(*t)).collect();
+        let chords =
+            |rings: usize| centres[..rings].windows(2).map(|it| it[0].distance(it[1])).sum::<f32>();
+        let length = chords(centres.len());
+        let u_per_unit = if path.is_closed() { length.round() / length } else { 1.0 };
+        let [positions, uvs] = [Mesh::ATTRIBUTE_POSITION, Mesh::ATTRIBUTE_UV_0]
+            .map(|it| vectors(game.mesh(ribbon), it));
+        assert_eq!(positions.len(), 2 * rings.len());
+        for (ring, (segment, t)) in rings.into_iter().enumerate() {
+            let forward = turn * segment.velocity(t.clamp(1e-3, 1.0 - 1e-3));
+            let right = forward.cross(Vec3::Z).normalize() * 0.1;
+            for (v, side) in [-right, right].into_iter().enumerate() {
+                assert_at(positions[2 * ring + v], centres[ring] + side, 1e-4);
+                assert_at(
+                    uvs[2 * ring + v],
+                    vec3(chords(ring + 1) * u_per_unit, v as f32, 0.0),
+                    1e-3,
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn solids_enclose_their_volume_and_face_outward() {
     let square = [vec2(0., 0.), vec2(1., 0.), vec2(1., 2.), vec2(0., 2.), vec2(0., 0.)];
     let circle = || {

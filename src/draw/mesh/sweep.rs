@@ -39,7 +39,7 @@ pub(super) struct Sweep {
 
 #[derive(Default)]
 struct Scratch {
-    ribbon: ribbon::Rings,
+    ribbon: Vec<ribbon::Row>,
     solid: Vec<solid::Ring>,
 }
 

@@ -2,7 +2,7 @@
 
 use bevy::{math::Affine3A, prelude::*};
 
-use super::strand::{Along, Extent, Style, Target, for_each_run};
+use super::strand::{Along, Extent, Style, Target, rings_on};
 use crate::{
     draw::mesh::section::Outline,
     path::{BezierPath, Location},
@@ -29,11 +29,14 @@ pub(super) fn sweep(
     rings: &mut Vec<Ring>,
 ) -> Extent {
     rings.clear();
-    for_each_run(path, style.steps, |segment, count| {
-        let locations =
-            (0..count).map(|ring| Location { segment, t: ring as f32 / style.steps as f32 });
+    for segment in 0..path.segments().len() {
+        let locations = (0..rings_on(path, segment, style.steps))
+            .map(|ring| Location { segment, t: ring as f32 / style.steps as f32 });
         rings.extend(locations.map(|location| ring_at(path, location, to_mesh)));
-    });
+    }
+    if path.is_closed() {
+        rings.push(rings[0]);
+    }
     let (mut length, mut last) = (0.0, rings[0].centre);
     for ring in rings.iter_mut() {
         length += core::mem::replace(&mut last, ring.centre).distance(ring.centre);

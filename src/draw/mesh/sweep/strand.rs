@@ -110,18 +110,12 @@ impl Extent {
     }
 }
 
-/// Visits each segment with the number of rings on it, which start at its start and are a step
-/// apart. They add up to what [`Topology::of`] counts.
-#[inline]
-pub(super) fn for_each_run(path: &BezierPath, steps: u32, mut visit: impl FnMut(usize, usize)) {
-    let last = path.segments().len() - 1;
-    for segment in 0..=last {
-        let shows_end = path.ends_in_corner(segment) || (segment == last && !path.is_closed());
-        visit(segment, steps as usize + usize::from(shows_end));
-    }
-    if path.is_closed() {
-        visit(0, 1);
-    }
+/// The number of rings on a segment, which start at its start and are a step apart. With one more
+/// that closes a loop, they add up to what [`Topology::of`] counts.
+#[inline(always)]
+pub(super) fn rings_on(path: &BezierPath, segment: usize, steps: u32) -> usize {
+    let is_open_end = segment + 1 == path.segments().len() && !path.is_closed();
+    steps as usize + usize::from(is_open_end || path.ends_in_corner(segment))
 }
 
 /// What varies with the distance along a strand.
@@ -143,7 +137,7 @@ impl<'a> Along<'a> {
     }
 
     /// [`Self::width`] at four distances.
-    #[inline]
+    #[inline(always)]
     pub(super) fn widths(&self, distances: Vec4) -> Vec4 {
         match *self.widths {
             [] => Vec4::ONE,
