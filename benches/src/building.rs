@@ -4,16 +4,17 @@ use bevy::prelude::*;
 use bevy_bezier_path::prelude::*;
 
 use crate::{
-    fixtures::{app_with_plugin, bare_app, frame, jagged_loop},
-    harness::{Bench, Side},
+    fixtures::{app_with_plugin, bare_app, frame, frames, jagged_loop},
+    harness::{Workload, in_turns},
+    report::Report,
 };
 
-pub(crate) fn run(bench: &mut Bench) {
-    let copies = [10_000, 100_000].map(|count| {
+pub(crate) fn run(report: &mut Report) {
+    let [copies, more_copies] = [10_000, 100_000].map(|count| {
         let mut app = app_with_plugin();
         let copies = PathCopies::count(count).with_orientation(Orientation::frames());
         let path = app.world_mut().spawn((jagged_loop(64), copies)).id();
-        time_edits(bench, &format!("building-copies-{count}"), count, app, path)
+        edits(count, app, path)
     });
     let mut app = app_with_plugin();
     let path = app.world_mut().spawn(jagged_loop(64)).id();
@@ -21,14 +22,14 @@ pub(crate) fn run(bench: &mut Bench) {
         let follower = PathFollower::at_speed(100.0).starting_at_fraction(index as f32 / 1e4);
         (Follows(path), follower, Orientation::frames())
     }));
-    let followers = bench.time("building-followers", 10_000, || frame(&mut app));
-    bench.compare(
+    let [copies, more_copies, followers] = in_turns([copies, more_copies, frames(10_000, app)]);
+    report.compare(
         "A copy of 10,000 follows an edit",
-        copies[0],
+        copies,
         "A follower with frames, on a still path",
         followers,
     );
-    bench.scale("A copy of 10,000 follows an edit", copies);
+    report.scale("A copy of 10,000 follows an edit", [copies, more_copies]);
 
     let bent = [1_000, 10_000].map(|sides| {
         let mut app = bare_app();
@@ -48,15 +49,15 @@ pub(crate) fn run(bench: &mut Bench) {
             .get::<Mesh3d>(path)
             .and_then(|it| app.world().resource::<Assets<Mesh>>().get(it));
         let vertices = mesh.expect("the pipe is bent").count_vertices();
-        time_edits(bench, &format!("building-bent-{sides}"), vertices, app, path)
+        edits(vertices, app, path)
     });
-    bench.scale("A vertex of a bent mesh of 105,000", bent);
+    report.scale("A vertex of a bent mesh of 105,000", in_turns(bent));
 }
 
-/// Times frames in each of which one knot has moved a little.
-fn time_edits(bench: &mut Bench, name: &str, items: usize, mut app: App, path: Entity) -> Side {
+/// Frames in each of which one knot has moved a little.
+fn edits(items: usize, mut app: App, path: Entity) -> Workload<'static> {
     let mut nudge = Vec3::Y * 0.1;
-    bench.time(name, items, || {
+    Workload::new(items, move || {
         let mut spline = app.world_mut().get_mut::<Spline>(path).expect("it has a spline");
         let position = spline.knots()[3].position() + nudge;
         spline.set_position(3, position);

@@ -1,19 +1,15 @@
 //! What each option costs, as whole frames of a crowd beside those of plain followers.
 
-use std::time::{Duration, Instant};
-
-use bevy::{prelude::*, time::TimeUpdateStrategy};
+use bevy::{app::Plugins, prelude::*, time::TimeUpdateStrategy};
 use bevy_bezier_path::prelude::*;
 
 use crate::{
-    fixtures::{app_with_plugin, frame, jagged_loop, use_every_core},
-    harness::Bench,
+    fixtures::{FRAME, app_with_plugin, frame, jagged_loop, use_every_core},
+    harness::{Workload, in_turns},
+    report::Report,
 };
 
 const COUNT: usize = 100_000;
-
-/// The frames of one side that are timed before the other side has its turn.
-const FRAMES_IN_A_ROW: usize = 20;
 
 struct Crowd {
     name: &'static str,
@@ -78,7 +74,7 @@ const CROWDS: [Crowd; 9] = [
 
 /// From half its speed, so slowly that it is still gaining when the measuring ends.
 fn speed_up(entity: &mut EntityWorldMut) {
-    if let Some(mut follower) = entity.insert(Acceleration::new(0.5)).get_mut::<PathFollower>() {
+    if let Some(mut follower) = entity.insert(Acceleration::new(0.25)).get_mut::<PathFollower>() {
         let speed = follower.speed();
         follower.set_velocity(speed / 2.0);
     }
@@ -95,26 +91,18 @@ fn set_speeds(world: &mut World) {
     world.run_system_cached(set).expect("it needs only the clock");
 }
 
-pub(crate) fn run(bench: &mut Bench) {
+pub(crate) fn run(report: &mut Report) {
     for crowd in CROWDS {
-        if bench.is_wanted("crowds", crowd.name) {
-            let mut apps = [&crowd, &PLAIN].map(|crowd| (crowd, crowd.spawn()));
-            let times = interleaved(&mut apps, |(crowd, app)| {
-                crowd.before_each_frame.into_iter().for_each(|work| work(app.world_mut()));
-                frame(app);
-            });
-            bench.relate(crowd.name, times);
-        }
+        report.relate(crowd.name, in_turns([crowd.frames(), PLAIN.frames()]));
     }
-    let name = "No entities: `MinimalPlugins` with the plugin, and without";
-    if bench.is_wanted("crowds", name) {
-        let mut apps = [true, false].map(empty_app);
-        bench.relate(name, interleaved(&mut apps, App::update));
-    }
+    report.relate(
+        "No entities: `MinimalPlugins` with the plugin, and without",
+        in_turns([empty_frames(BezierPathPlugin), empty_frames(())]),
+    );
 }
 
 impl Crowd {
-    fn spawn(&self) -> App {
+    fn frames(&self) -> Workload<'static> {
         let mut app = app_with_plugin();
         let world = app.world_mut();
         let paths: Vec<Entity> = world.spawn_batch(vec![jagged_loop(64); self.paths]).collect();
@@ -130,34 +118,19 @@ impl Crowd {
                 PathFollower::at_speed(50.0 + 100.0 * rng.f32()).starting_at_fraction(rng.f32());
             (self.add_options)(&mut world.spawn((Follows(*path), follower)));
         }
-        app
+        let before = self.before_each_frame;
+        Workload::new(1, move || {
+            before.into_iter().for_each(|work| work(app.world_mut()));
+            frame(&mut app);
+        })
     }
 }
 
-fn empty_app(has_plugin: bool) -> App {
+fn empty_frames<M>(plugins: impl Plugins<M>) -> Workload<'static> {
     use_every_core();
     let mut app = App::new();
-    app.add_plugins(MinimalPlugins)
-        .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_secs(1) / 60));
-    if has_plugin {
-        app.add_plugins(BezierPathPlugin);
-    }
-    app.finish();
-    app
-}
-
-/// The times of single frames of two sides, which take turns so that both meet the same machine.
-pub(crate) fn interleaved<T>(sides: &mut [T; 2], frame: impl Fn(&mut T)) -> [Vec<Duration>; 2] {
-    const WARM_UP_TURNS: usize = 4;
-    let mut times = [Vec::new(), Vec::new()];
-    for turn in 0..WARM_UP_TURNS + 15 {
-        for (side, times) in sides.iter_mut().zip(&mut times) {
-            for _ in 0..FRAMES_IN_A_ROW {
-                let start = Instant::now();
-                frame(side);
-                times.extend((turn >= WARM_UP_TURNS).then(|| start.elapsed()));
-            }
-        }
-    }
-    times
+    app.add_plugins((MinimalPlugins, plugins))
+        .insert_resource(TimeUpdateStrategy::ManualDuration(FRAME))
+        .finish();
+    Workload::new(1, move || app.update())
 }

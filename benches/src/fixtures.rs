@@ -11,6 +11,8 @@ use bevy_bezier_path::prelude::*;
 use kurbo::{CubicBez, ParamCurve, ParamCurveArclen};
 use lyon_algorithms::{math::point, path::Path};
 
+use crate::harness::Workload;
+
 /// A loop with sharp turns, whose segments average about 60 long however many there are.
 pub(crate) fn jagged_loop(segments: usize) -> Spline {
     let mut rng = fastrand::Rng::with_seed(1);
@@ -69,13 +71,32 @@ impl Kurbo {
     }
 }
 
-/// The worst error of `position_at` along `path`, against kurbo at an accuracy of 1e-10.
-pub(crate) fn worst_error(path: &BezierPath, mut position_at: impl FnMut(f32) -> DVec2) -> f64 {
-    let exact = Kurbo::new(path, 1e-10);
-    let distances = (0..20_000).map(|step| path.length() * step as f32 / 20_000.0);
-    distances
-        .map(|distance| position_at(distance).distance(exact.position_at(distance.into())))
-        .fold(0.0, f64::max)
+/// Positions all along a path, from kurbo at an accuracy of 1e-10.
+pub(crate) struct Truth {
+    distances: Vec<f32>,
+    positions: Vec<DVec2>,
+}
+
+impl Truth {
+    /// Enough to find the worst of the tightest turn.
+    const COUNT: u32 = 200_000;
+
+    pub(crate) fn of(path: &BezierPath) -> Self {
+        let (exact, step) = (Kurbo::new(path, 1e-10), path.length() / Self::COUNT as f32);
+        let distances: Vec<_> = (0..Self::COUNT).map(|index| index as f32 * step).collect();
+        let positions = distances.iter().map(|it| exact.position_at(f64::from(*it))).collect();
+        Self { distances, positions }
+    }
+
+    pub(crate) fn worst_error(&self, mut position_at: impl FnMut(f32) -> DVec2) -> f64 {
+        (self.distances.iter().zip(&self.positions))
+            .map(|(distance, exact)| position_at(*distance).distance(*exact))
+            .fold(0.0, f64::max)
+    }
+
+    pub(crate) fn error_of(&self, path: &BezierPath) -> f64 {
+        self.worst_error(|distance| path.position_at(distance).truncate().as_dvec2())
+    }
 }
 
 /// By default Bevy would keep cores back for loading, and leave a small machine only one.
@@ -97,8 +118,15 @@ pub(crate) fn app_with_plugin() -> App {
     app
 }
 
-/// One sixtieth of a second of the schedule that all the work is in.
+pub(crate) const FRAME: Duration = Duration::from_nanos(1_000_000_000 / 60);
+
+/// One frame of the schedule that all the work is in.
 pub(crate) fn frame(app: &mut App) {
-    app.world_mut().resource_mut::<Time>().advance_by(Duration::from_secs(1) / 60);
+    app.world_mut().resource_mut::<Time>().advance_by(FRAME);
     app.world_mut().run_schedule(PostUpdate);
+}
+
+/// Frames of an app, each of which handles this many items.
+pub(crate) fn frames(items: usize, mut app: App) -> Workload<'static> {
+    Workload::new(items, move || frame(&mut app))
 }

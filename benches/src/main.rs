@@ -1,36 +1,51 @@
 //! Measures each workload beside a peer, and prints the tables of `docs/performance.md`.
 //!
-//! `cargo bench -p benches [-- FILTER]`
+//! `cargo bench -p benches [-- GROUP...]`
 
+mod bodies;
 mod building;
 mod crowds;
 mod fixtures;
 mod followers;
 mod harness;
-mod queries;
+mod nearest;
+mod positions;
+mod report;
 mod routes;
 mod strands;
 mod tables;
 
-/// On a shared machine, speed drifts for seconds at a time. Every workload, ours or a peer's, is
-/// measured once in each round.
-const ROUNDS: usize = 7;
+use std::process::ExitCode;
 
-fn main() {
-    let mut bench = harness::Bench::new();
-    for _ in 0..ROUNDS {
-        bench.start_round();
-        for workloads in [
-            queries::run,
-            tables::run,
-            followers::run,
-            crowds::run,
-            routes::run,
-            strands::run,
-            building::run,
-        ] {
-            workloads(&mut bench);
+use report::Report;
+
+const GROUPS: [(&str, fn(&mut Report)); 9] = [
+    ("positions", positions::run),
+    ("nearest", nearest::run),
+    ("tables", tables::run),
+    ("followers", followers::run),
+    ("crowds", crowds::run),
+    ("strands", strands::run),
+    ("bodies", bodies::run),
+    ("routes", routes::run),
+    ("building", building::run),
+];
+
+fn main() -> ExitCode {
+    // Cargo passes `--bench`.
+    let wanted: Vec<_> = std::env::args().skip(1).filter(|it| !it.starts_with('-')).collect();
+    let names = GROUPS.map(|(name, _)| name);
+    if let Some(unknown) = wanted.iter().find(|it| !names.contains(&it.as_str())) {
+        eprintln!("there is no group `{unknown}`; the groups are {}", names.join(", "));
+        return ExitCode::FAILURE;
+    }
+    let mut report = Report::default();
+    for (name, run) in GROUPS {
+        if wanted.is_empty() || wanted.iter().any(|it| it == name) {
+            eprintln!("measuring {name}");
+            run(&mut report);
         }
     }
-    bench.report();
+    report.print();
+    ExitCode::SUCCESS
 }

@@ -4,9 +4,9 @@ use bevy::{ecs::system::SystemState, prelude::*};
 use bevy_bezier_path::prelude::*;
 
 use crate::{
-    crowds::interleaved,
-    fixtures::{app_with_plugin, frame, jagged_loop},
-    harness::Bench,
+    fixtures::{app_with_plugin, frame, frames, jagged_loop},
+    harness::{Workload, in_turns},
+    report::Report,
 };
 
 const BLOCK: f32 = 100.0;
@@ -14,14 +14,10 @@ const BLOCK: f32 = 100.0;
 /// The followers, and the streets each way. The second has ten times the junctions.
 const SIZES: [(usize, usize); 2] = [(10_000, 50), (100_000, 158)];
 
-pub(crate) fn run(bench: &mut Bench) {
+pub(crate) fn run(report: &mut Report) {
     for (count, side) in SIZES {
-        let name =
-            format!("{count} with destinations on a grid of {side} × {side}, and on one path");
-        if bench.is_wanted("routes", &name) && bench.is_first_round() {
-            let mut apps = [crowd(count, side), crowd(count, 1)];
-            bench.relate(&name, interleaved(&mut apps, frame));
-        }
+        let name = format!("{count} with destinations, on {side} × {side} junctions");
+        report.relate(&name, in_turns([side, 1].map(|side| frames(1, crowd(count, side)))));
     }
     let searches = SIZES.map(|(_, side)| {
         let mut app = app_with_plugin();
@@ -29,21 +25,21 @@ pub(crate) fn run(bench: &mut Bench) {
         frame(&mut app);
         let (mut routes, mut rng) =
             (SystemState::<Routes>::new(app.world_mut()), fastrand::Rng::with_seed(2));
-        let routes = routes.get(app.world()).expect("the plugin is there");
         let pairs = [(); 20].map(|()| [(); 2].map(|()| anywhere(&streets, &mut rng)));
-        bench.time(&format!("routes-search-{side}"), pairs.len(), || {
+        Workload::new(pairs.len(), move || {
+            let routes = routes.get(app.world()).expect("the plugin is there");
             pairs.map(|[from, to]| routes.shortest(from, to))
         })
     });
-    bench.scale("A search between random places on a grid of 50 × 50", searches);
+    report.scale("A search between random places on a grid of 50 × 50", in_turns(searches));
     let snakes = [1000, 10_000].map(|count| {
         let mut app = app_with_plugin();
         let path = app.world_mut().spawn(jagged_loop(640)).id();
         let head = app.world_mut().spawn((Follows(path), PathFollower::at_speed(100.0))).id();
         (0..count).fold(head, |leader, _| app.world_mut().spawn(Trails::new(leader, 3.0)).id());
-        bench.time(&format!("routes-snake-{count}"), count, || frame(&mut app))
+        frames(count, app)
     });
-    bench.scale("A frame of a carriage of 1,000", snakes);
+    report.scale("A frame of a carriage of 1,000", in_turns(snakes));
 }
 
 /// Each street is one path from one side of the town to the other.

@@ -1,0 +1,82 @@
+//! The Markdown tables of results.
+
+use std::fmt;
+
+use crate::harness::Timing;
+
+#[derive(Default)]
+pub(crate) struct Report {
+    peers: Vec<String>,
+    crowds: Vec<String>,
+    sizes: Vec<String>,
+}
+
+/// One side of a comparison.
+#[derive(Clone, Copy)]
+pub(crate) struct Side {
+    timing: Timing,
+    error: Option<f64>,
+}
+
+impl Timing {
+    pub(crate) fn with_error(self, error: f64) -> Side {
+        Side { timing: self, error: Some(error) }
+    }
+}
+
+impl From<Timing> for Side {
+    fn from(timing: Timing) -> Self {
+        Self { timing, error: None }
+    }
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.error {
+            Some(error) => write!(f, "{} | {error:.1e}", self.timing),
+            None => write!(f, "{} | –", self.timing),
+        }
+    }
+}
+
+impl Report {
+    pub(crate) fn compare(
+        &mut self,
+        work: &str,
+        ours: impl Into<Side>,
+        peer: &str,
+        theirs: impl Into<Side>,
+    ) {
+        let (ours, theirs) = (ours.into(), theirs.into());
+        let ratio = match theirs.timing.over(ours.timing) {
+            gain @ 10.0.. => format!("{gain:.0}× faster"),
+            gain @ 1.5.. => format!("{gain:.1}× faster"),
+            gain => format!("{:.2}× its time", gain.recip()),
+        };
+        self.peers.push(format!("| {work} | {ours} | {peer} | {theirs} | **{ratio}** |"));
+    }
+
+    /// Records a frame of a crowd, and one of its baseline.
+    pub(crate) fn relate(&mut self, work: &str, [crowd, baseline]: [Timing; 2]) {
+        let ratio = crowd.over(baseline);
+        self.crowds.push(format!("| {work} | {crowd} | {baseline} | **{ratio:.2}** |"));
+    }
+
+    /// Records what an item costs at the workload's usual size, and at ten times that.
+    pub(crate) fn scale(&mut self, work: &str, [usual, large]: [impl fmt::Display; 2]) {
+        self.sizes.push(format!("| {work} | {usual} | {large} |"));
+    }
+
+    pub(crate) fn print(self) {
+        for (heading, rows) in [
+            ("Work | Time | Error | Peer | Time | Error | Ours is", self.peers),
+            ("Followers | Frame | Baseline | Ratio", self.crowds),
+            ("Work | Usual size | Ten times the size", self.sizes),
+        ] {
+            if !rows.is_empty() {
+                let rule = " --- |".repeat(heading.split('|').count());
+                println!("\n| {heading} |\n|{rule}\n{}", rows.join("\n"));
+            }
+        }
+    }
+}
