@@ -11,6 +11,7 @@ use bevy::{
 };
 
 use crate::{
+    along::PathCopies,
     path::BezierPath,
     spline::{KnotGrid, Spline},
 };
@@ -95,9 +96,10 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(PostUpdate, settle.run_if(has_or_had_paths).in_set(Set::Settle));
 }
 
-/// What was built along the last path needs one more frame to go.
+/// What was built along the last path needs one more frame to go. Copies count too, since their path
+/// may be disabled, and go unseen.
 fn has_or_had_paths(
-    paths: Query<(), Or<(With<BezierPath>, With<Spline>, With<KnotGrid>)>>,
+    paths: Query<(), Or<(With<BezierPath>, With<Spline>, With<KnotGrid>, With<PathCopies>)>>,
     mut had: Local<bool>,
 ) -> bool {
     core::mem::replace(&mut *had, !paths.is_empty()) || *had
