@@ -10,7 +10,7 @@ mod tangent;
 use bevy::{math::DVec3, prelude::*};
 use thiserror::Error;
 
-use super::Spline;
+use super::{Knot, Spline};
 use crate::{path::is_in_range, segment::Segment};
 use cubic::Stretch;
 
@@ -42,7 +42,8 @@ pub enum PointFitError {
 
 impl Spline {
     /// A spline with few knots that passes within `tolerance` of every point, in their order: a
-    /// recording, a GPS trace or a mouse stroke. Choose a tolerance above their noise.
+    /// recording, a GPS trace or a mouse stroke. They are [`Vec2`]s or [`Vec3`]s; of a [`Knot`], only
+    /// the position counts. Choose a tolerance above their noise.
     ///
     /// Its knots are some of the points, with [explicit](super::KnotMode::Explicit) handles. Sharp
     /// corners stay sharp, and the other knots are smooth. If the last point repeats the first, it
@@ -51,7 +52,7 @@ impl Spline {
     /// ```
     /// # use bevy::prelude::*;
     /// # use bevy_bezier_path::prelude::*;
-    /// let wave = (0..600).map(|x| vec3(x as f32, 40.0 * ops::sin(x as f32 / 100.0), 0.0));
+    /// let wave = (0..600).map(|x| vec2(x as f32, 40.0 * ops::sin(x as f32 / 100.0)));
     /// assert!(Spline::fitted_to_points(wave, 0.5)?.knots().len() <= 5);
     /// # Ok::<(), BevyError>(())
     /// ```
@@ -60,7 +61,7 @@ impl Spline {
     ///
     /// If there are too few points, or a number is unusable. See [`PointFitError`].
     pub fn fitted_to_points(
-        points: impl IntoIterator<Item = Vec3>,
+        points: impl IntoIterator<Item = impl Into<Knot>>,
         tolerance: f32,
     ) -> Result<Self, PointFitError> {
         if !(tolerance > 0.0 && tolerance.is_finite()) {
@@ -71,8 +72,8 @@ impl Spline {
                 .then(|| position.as_dvec3())
                 .ok_or(PointFitError::InvalidPoint { index, position })
         };
-        let mut points =
-            points.into_iter().enumerate().map(checked).collect::<Result<Vec<_>, _>>()?;
+        let positions = points.into_iter().map(|point| point.into().position());
+        let mut points = positions.enumerate().map(checked).collect::<Result<Vec<_>, _>>()?;
         points.dedup();
         let [first, .., last] = points[..] else {
             return Err(PointFitError::TooFewPoints);

@@ -10,7 +10,7 @@ use crate::support::*;
 
 #[track_caller]
 fn fit(points: &[Vec3], tolerance: f32) -> Spline {
-    let spline = Spline::fitted_to_points(points.iter().copied(), tolerance).unwrap();
+    let spline = Spline::fitted_to_points(points, tolerance).unwrap();
     let path = spline.to_path().unwrap();
     points
         .iter()

@@ -29,8 +29,7 @@ pub(super) fn spline(points: &[Vec3]) -> Spline {
     }
     let size = points.iter().map(|point| point.distance(points[0])).fold(0.0, f32::max);
     let tolerance = (size * FIT_TOLERANCE).max(16.0 * chain.rounding as f32);
-    let fitted =
-        chain.is_smooth().then(|| Spline::fitted_to_points(points.iter().copied(), tolerance).ok());
+    let fitted = chain.is_smooth().then(|| Spline::fitted_to_points(points, tolerance).ok());
     fitted.flatten().unwrap_or_else(|| {
         let corners = points[..points.len() - usize::from(is_closed)].iter();
         let mut polyline: Spline =
