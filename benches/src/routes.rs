@@ -16,7 +16,7 @@ const SIZES: [(usize, usize); 2] = [(10_000, 50), (100_000, 158)];
 
 pub(crate) fn run(report: &mut Report) {
     for (count, side) in SIZES {
-        let name = format!("{count} with destinations, on {side} × {side} junctions");
+        let name = format!("{},000 with destinations, on {side} × {side} junctions", count / 1000);
         report.relate(&name, in_turns([side, 1].map(|side| frames(1, crowd(count, side)))));
     }
     let searches = SIZES.map(|(_, side)| {
