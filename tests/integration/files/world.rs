@@ -16,6 +16,10 @@ fn game() -> Game {
     game
 }
 
+fn is_joint(type_path: &str) -> bool {
+    type_path.ends_with("DistanceJoint")
+}
+
 /// Returns the new entity for each saved one.
 pub(crate) fn load(game: &mut Game, text: &str) -> EntityHashMap<Entity> {
     let registry = game.world().resource::<AppTypeRegistry>().clone();
@@ -23,7 +27,13 @@ pub(crate) fn load(game: &mut Game, text: &str) -> EntityHashMap<Entity> {
         type_registry: &registry.read(),
         load_from_path: &mut game.server().clone(),
     };
-    let world = reader.deserialize(&mut ron::Deserializer::from_str(text).unwrap()).unwrap();
+    let mut world = reader.deserialize(&mut ron::Deserializer::from_str(text).unwrap()).unwrap();
+    // Avian does not map the bodies of a joint that is loaded, and panics.
+    for entity in &mut world.entities {
+        entity
+            .components
+            .retain(|it| !is_joint(it.get_represented_type_info().unwrap().type_path()));
+    }
     let mut ids = EntityHashMap::default();
     world.write_to_world(game.world_mut(), &mut ids).unwrap();
     ids
@@ -115,4 +125,70 @@ pub(crate) fn save(game: &Game, entities: impl IntoIterator<Item = Entity>) -> S
     let registry = game.world().resource::<AppTypeRegistry>().read();
     let builder = DynamicWorldBuilder::from_world(game.world(), &registry);
     builder.extract_entities(entities.into_iter()).build().serialize(&registry).unwrap()
+}
+
+/// The file has every component that 0.2 saves, a second into a game. Each entity that a test
+/// looks for has a `Name`.
+const VERSION_2: &str = include_str!("../../data/version-2.scn.ron");
+
+fn game_of_version_2() -> (Game, EntityHashMap<Entity>) {
+    use avian2d::prelude::*;
+    let mut game = Game::between(drawing_plugins, |app| {
+        app.add_plugins((PathEditorPlugin, PhysicsPlugins::default()));
+        app.register_type::<(Transform, Name, ChildOf, Children, RigidBody, Mass, DistanceJoint)>();
+    });
+    game.insert_resource(Time::<Fixed>::from_hz(60.0));
+    game.step(0.0);
+    let ids = load(&mut game, VERSION_2);
+    // Avian does not save colliders.
+    let load = named(&mut game, "crate");
+    game.insert(load, Collider::circle(0.3));
+    (game, ids)
+}
+
+fn named(game: &mut Game, name: &str) -> Entity {
+    let mut names = game.world_mut().query::<(Entity, &Name)>();
+    names.iter(game.world()).find(|(_, own)| own.as_str() == name).unwrap().0
+}
+
+#[test]
+fn a_world_saved_by_the_second_release_loads_whole() {
+    let (game, ids) = game_of_version_2();
+    let type_paths = |text: &str| {
+        let lines =
+            text.lines().filter_map(|line| line.trim().strip_prefix('"')?.split_once("\":"));
+        let mut paths: Vec<_> = lines.map(|(path, _)| path.to_owned()).collect();
+        paths.sort();
+        paths
+    };
+    let registry = game.world().resource::<AppTypeRegistry>().read();
+    let saved = type_paths(VERSION_2.split_once("entities:").unwrap().1);
+    for same in saved.chunk_by(|a, b| a == b).filter(|same| !is_joint(&same[0])) {
+        let component = registry.get_with_type_path(&same[0]).unwrap();
+        let component = component.data::<ReflectComponent>().unwrap();
+        let holders = ids.values().filter(|it| component.contains(game.world().entity(**it)));
+        assert!(holders.count() >= same.len(), "{}", same[0]);
+    }
+    assert_eq!(*game.world().resource::<BodyDimensions>(), BodyDimensions::Two);
+}
+
+#[test]
+fn a_world_saved_by_the_second_release_plays_on() {
+    let (mut game, _) = game_of_version_2();
+    game.step(0.0);
+    game.frames(30);
+    let position = |game: &mut Game, name: &str| {
+        let entity = named(game, name);
+        game.position(entity)
+    };
+    // The engine turned off at 50, onto a siding with a slope of 4 in 3. Its wagon is 12 behind.
+    assert_at(position(&mut game, "engine"), vec3(56., 108., 0.), 1e-3);
+    assert_at(position(&mut game, "wagon"), vec3(48., 100., 0.), 1e-3);
+    assert_at(position(&mut game, "platform"), vec3(3., 300., 0.), 1e-3);
+    assert_at(position(&mut game, "crate"), vec3(0., 397., 0.), 0.01);
+    // It was reversed at 8, at a speed of 10, and brakes at 10. That takes it over a joint and back.
+    assert_at(position(&mut game, "slider"), vec3(13., 200., 0.), 1e-3);
+    game.frames(60);
+    assert_at(position(&mut game, "slider"), vec3(8., 200., 0.), 1e-3);
+    assert_eq!(take_warnings(), [""; 0]);
 }
