@@ -36,10 +36,13 @@ pub use pin_ends::{PinEnds, PinEndsTemplate};
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
 pub(crate) use rope::PinAlong;
 pub use rope::Rope;
-#[cfg(any(feature = "avian2d", feature = "avian3d"))]
-pub(crate) use simulation::foreign;
 pub use wave::{Wave, WaveEnvelope};
 pub use wind::{GlobalWind, Wind};
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(crate) use {
+    simulation::foreign,
+    solver::{Bounds, Form, Heights, Parts, Pieces, Shape, Slope, Solid},
+};
 
 pub(crate) fn plugin(app: &mut App) {
     change_on_enable::<Rope>(app);

@@ -194,6 +194,11 @@ impl Rope {
         self.pins.get(knot.min(self.last_knot()))
     }
 
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    pub(crate) fn each_pin(&self) -> impl Iterator<Item = KnotPin> {
+        self.pins.0.iter().map(|pinned| pinned.pin)
+    }
+
     /// Each pin, in order, with its knot and its distance along the rope.
     #[cfg(any(feature = "avian2d", feature = "avian3d"))]
     pub(crate) fn pins_along(&self) -> impl Iterator<Item = PinAlong> {

@@ -26,7 +26,9 @@ mod movement;
 mod nearby;
 mod pins;
 mod placement;
+mod reach;
 mod rest;
+mod scene;
 mod state;
 
 use bevy::{
@@ -34,31 +36,28 @@ use bevy::{
     prelude::*,
 };
 
-use super::{
-    BodyDimensions, Cloth, GlobalGravity, GlobalWind, Hair, KnotLayers, KnotPin, Rope, SoftBody,
-    Wind,
-};
+use super::{Cloth, Hair, KnotPin, Rope, SoftBody};
 use crate::{
     parallel,
     path::is_in_range,
-    space::{self, Spaces},
+    space::Spaces,
     systems::{BezierPathSystems, Settle, SettleSystems, Unsettled},
     timestep::{FixedTimestep, OnFrames, OnTicks},
 };
-use changes::Scene;
 pub(super) use colliders::ColliderHistory;
 use colliders::{Colliders, Pace, track_colliders};
 pub(super) use cuts::DueCut;
 use cuts::make_due_cuts;
-use foreign::ForeignFilter;
+use foreign::{Engine, FindColliders};
 pub(super) use knots::Knots;
 pub(super) use loads::Kick;
 use loads::{Loads, gather_loads, report_velocities};
 pub(super) use model::{MAX_KNOTS, Material, Model, NoMemory};
 pub(super) use placement::Placement;
+use reach::note_reaches;
+use scene::{Options, Setting};
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
 pub(super) use state::Borne;
-use state::Surroundings;
 pub(super) use state::{Health, Sizes, State, firmness};
 
 pub(super) fn plugin(app: &mut App) {
@@ -74,7 +73,12 @@ pub(super) fn plugin(app: &mut App) {
 
 fn systems<P: Pace>() -> ScheduleConfigs<ScheduleSystem> {
     let ropes = (gather_loads::<P>, simulate::<Rope, P>, report_velocities::<P>).chain();
-    (track_colliders::<P>, ropes, simulate::<Hair, P>, simulate::<Cloth, P>, make_due_cuts::<P>)
+    let reaches = (note_reaches::<Rope, P>, note_reaches::<Hair, P>, note_reaches::<Cloth, P>);
+    let colliders = (
+        reaches.chain().run_if(resource_exists::<Engine>).before(FindColliders),
+        track_colliders::<P>.after(FindColliders),
+    );
+    (colliders, ropes, simulate::<Hair, P>, simulate::<Cloth, P>, make_due_cuts::<P>)
         .chain()
         .run_if(|bodies: Query<(), (With<SoftBody>, P)>| !bodies.is_empty())
         .in_set(BezierPathSystems::Animate)
@@ -85,35 +89,13 @@ fn systems<P: Pace>() -> ScheduleConfigs<ScheduleSystem> {
 struct Body<M: Model> {
     entity: Entity,
     model: Ref<'static, M>,
-    layers: Option<&'static KnotLayers>,
-    filter: Option<&'static ForeignFilter>,
+    options: Options,
     soft_body: &'static mut SoftBody,
     knots: &'static mut M::Knots,
     memory: &'static mut M::Memory,
 }
 
-/// What the game has set for all bodies.
-#[derive(bevy::ecs::system::SystemParam)]
-struct Globals<'w> {
-    wind: Res<'w, GlobalWind>,
-    gravity: Option<Res<'w, GlobalGravity>>,
-    dimensions: Option<Res<'w, BodyDimensions>>,
-}
-
-fn simulate<M: Model, P: Pace>(
-    mut bodies: Query<Body<M>, P>,
-    spaces: Spaces,
-    winds: Query<AnyOf<(&Wind, &ChildOf)>>,
-    globals: Globals,
-    colliders: Res<Colliders>,
-    loads: Res<Loads>,
-    time: Option<Res<Time>>,
-) {
-    let (seconds, now) =
-        time.map_or((0.0, 0.0), |time| (time.delta_secs_f64(), time.elapsed_secs_f64()));
-    let global_airflow = globals.wind.airflow();
-    let global_gravity = globals.gravity.map(|gravity| gravity.0);
-    let global_dimensions = globals.dimensions.map(|it| *it).unwrap_or_default();
+fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) {
     parallel::for_each(&mut bodies, 8, |mut body| {
         let (entity, model) = (body.entity, &*body.model);
         let is_edited = body.model.is_changed() || body.soft_body.is_changed();
@@ -124,42 +106,16 @@ fn simulate<M: Model, P: Pace>(
         if body.model.is_changed() {
             state.rest.wake();
         }
-        let gravity = model.dynamics().gravity.or(global_gravity);
-        let dimensions = model.dynamics().dimensions.unwrap_or(global_dimensions);
-        if check(entity, model, gravity, state) == Health::Faulty {
-            return;
-        }
-        // A scale of zero is how things are shrunk out of sight, so it earns no warning.
-        let Some(placement) = Placement::of(entity, &spaces, dimensions, model.layer()) else {
+        let Some(scene) = setting.scene(entity, model, &body.options, state) else {
             return;
         };
-        let lineage = core::iter::successors(winds.get(entity).ok(), |(_, parent)| {
-            winds.get(parent.as_ref()?.parent()).ok()
-        });
-        let own_wind = lineage.take(space::MAX_DEPTH).find_map(|(wind, _)| wind);
-        let airflow = own_wind.map_or(global_airflow, Wind::airflow);
-        let around =
-            Surroundings { seconds, now, airflow: airflow.filter(|_| model.dynamics().drag > 0.0) };
         let memory = body.memory.bypass_change_detection();
-        let scene = Scene {
-            entity,
-            filter: body.filter,
-            seconds,
-            gravity,
-            placement: &placement,
-            spaces: &spaces,
-            colliders: &colliders,
-            thickness: model.dynamics().thickness.into(),
-            layers: body.layers.copied().unwrap_or_default(),
-            loads: loads.on(entity),
-        };
-
-        if around.airflow.is_some() {
+        if scene.airflow.is_some() {
             state.rest.wake();
         }
         let has_moved = state.take_up_changes(model, memory, &scene);
         if !state.rest.is_asleep() {
-            let broken = state.advance(model.dynamics(), M::WEIGHT_SHARE, &around);
+            let broken = state.advance(model.dynamics(), M::WEIGHT_SHARE, &scene);
             if let Some((link, material)) = broken.zip(model.material()) {
                 state.break_link(link, material.length);
             }
@@ -172,33 +128,13 @@ fn simulate<M: Model, P: Pace>(
             return body.soft_body.reset();
         }
         body.knots.write(state.solver.structure.columns(), state.local_positions());
-        for (knot, position) in pinned_positions(model, &placement, &spaces) {
+        for (knot, position) in pinned_positions(model, &scene.placement, scene.spaces) {
             body.knots.set(knot, position);
         }
-        body.knots.carry_frames(seconds as f32);
-        state.sizes = model.finish(&mut body.knots, memory, seconds);
+        body.knots.carry_frames(scene.seconds as f32);
+        state.sizes = model.finish(&mut body.knots, memory, scene.seconds);
         body.soft_body.set_changed();
     });
-}
-
-/// Whether the body can be simulated. If not, it says why, once.
-fn check<M: Model>(entity: Entity, model: &M, gravity: Option<Vec3>, state: &mut State) -> Health {
-    let fault = (model.fault())
-        .or_else(|| {
-            (!model.dynamics().is_valid())
-                .then_some("one of its dynamics is negative or not finite")
-        })
-        .or_else(|| {
-            (!gravity.is_none_or(is_in_range)).then_some("the global gravity is not finite")
-        })
-        .or_else(|| {
-            model.pins().any(|pinned| !pinned.pin.is_valid()).then_some("a pin is not finite")
-        });
-    if let (Some(fault), Health::Sound) = (fault, state.health) {
-        warn!("the {} of entity {entity} holds still: {fault}", M::NAME);
-    }
-    state.health = if fault.is_some() { Health::Faulty } else { Health::Sound };
-    state.health
 }
 
 /// Closes the gap to a pin whose entity has moved since the body was simulated: by riding on a path

@@ -5,12 +5,15 @@ pub(super) mod engine;
 
 use avian2d::{
     self as avian,
-    parry::shape::{Shape, TypedShape},
+    parry::{
+        bounding_volume::Aabb,
+        shape::{HeightField, Shape, TriMesh, TypedShape},
+    },
     prelude::{Collider, Rotation},
 };
-use bevy::{platform::collections::HashSet, prelude::*};
+use bevy::{math::DVec2, prelude::*};
 
-use crate::animate::{BodyDimensions, foreign::Pieces};
+use crate::animate::{BodyDimensions, Pieces, Slope};
 
 const DIMENSIONS: BodyDimensions = BodyDimensions::Two;
 
@@ -49,62 +52,106 @@ fn trimesh(vertices: Vec<Vec3>, mut faces: Vec<[u32; 3]>) -> Option<Collider> {
 /// How many sides stand for a shape that has no corners of its own, such as an ellipse.
 const ROUND_SIDES: usize = 64;
 
+fn is_one_piece(shape: &dyn Shape) -> bool {
+    use TypedShape::*;
+    matches!(
+        shape.as_typed_shape(),
+        Ball(_) | Cuboid(_) | RoundCuboid(_) | HalfSpace(_) | Capsule(_) | Segment(_)
+    )
+}
+
 /// A polygon is given as its edges.
-fn add_pieces(shape: &dyn Shape, pose: Isometry3d, pieces: &mut Pieces) {
+fn add_pieces(shape: &dyn Shape, pieces: &mut Pieces) {
+    let bounds = pieces.bounds();
+    let near = Aabb::new(bounds.min.truncate(), bounds.max.truncate());
     let mut add_edge =
-        |a: Vec2, b: Vec2, radius: f32| pieces.add_rod(pose, [a, b].map(from_avian), radius);
+        |a: Vec2, b: Vec2, radius: f32| pieces.add_rod([a, b].map(from_avian), radius);
     let mut add_loop = |corners: &[Vec2], radius: f32| {
         corners
             .iter()
             .zip(corners.iter().cycle().skip(1))
+            .filter(|(a, b)| a != b)
             .for_each(|(a, b)| add_edge(*a, *b, radius))
     };
     match shape.as_typed_shape() {
-        TypedShape::Ball(it) => pieces.add_box(pose, Vec3::ZERO, it.radius),
-        TypedShape::Cuboid(it) => pieces.add_box(pose, from_avian(it.half_extents), 0.0),
+        TypedShape::Ball(it) => pieces.add_box(Vec3::ZERO, Vec3::ZERO, it.radius),
+        TypedShape::Cuboid(it) => pieces.add_box(Vec3::ZERO, from_avian(it.half_extents), 0.0),
         TypedShape::RoundCuboid(it) => {
-            pieces.add_box(pose, from_avian(it.inner_shape.half_extents), it.border_radius)
+            pieces.add_box(Vec3::ZERO, from_avian(it.inner_shape.half_extents), it.border_radius)
         }
-        TypedShape::HalfSpace(it) => pieces.add_half_space(pose, from_avian(it.normal)),
+        TypedShape::HalfSpace(it) => pieces.add_half_space(from_avian(it.normal)),
         TypedShape::Capsule(it) => add_edge(it.segment.a, it.segment.b, it.radius),
         TypedShape::Segment(it) => add_edge(it.a, it.b, 0.0),
-        TypedShape::Polyline(it) => it.segments().for_each(|edge| add_edge(edge.a, edge.b, 0.0)),
-        TypedShape::HeightField(it) => it.segments().for_each(|edge| add_edge(edge.a, edge.b, 0.0)),
+        TypedShape::Polyline(it) => {
+            for edge in it.bvh().intersect_aabb(&near).map(|index| it.segment(index)) {
+                add_edge(edge.a, edge.b, 0.0);
+            }
+        }
+        TypedShape::HeightField(it) => {
+            it.map_elements_in_local_aabb(&near, &mut |_, edge| add_edge(edge.a, edge.b, 0.0));
+        }
         TypedShape::Triangle(it) => add_loop(it.vertices(), 0.0),
         TypedShape::RoundTriangle(it) => add_loop(it.inner_shape.vertices(), it.border_radius),
         TypedShape::ConvexPolygon(it) => add_loop(it.points(), 0.0),
         TypedShape::RoundConvexPolygon(it) => add_loop(it.inner_shape.points(), it.border_radius),
-        TypedShape::TriMesh(it) => {
-            let edges = || it.indices().iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-            let all: HashSet<_> = edges().collect();
-            for [a, b] in edges().filter(|&[a, b]| !all.contains(&[b, a])) {
-                add_edge(it.vertices()[a as usize], it.vertices()[b as usize], 0.0);
-            }
-        }
+        TypedShape::TriMesh(it) => for_each_border(it, &near, |[a, b]| add_edge(a, b, 0.0)),
         TypedShape::Voxels(it) => {
-            for voxel in it.voxels().filter(|voxel| !voxel.state.is_empty()) {
-                let pose = pose * Isometry3d::from_translation(from_avian(voxel.center));
-                pieces.add_box(pose, from_avian(it.voxel_size() / 2.0), 0.0);
+            let near = near.intersection(&it.local_aabb());
+            let voxels = near.iter().flat_map(|near| it.voxels_intersecting_local_aabb(near));
+            for voxel in voxels.filter(|voxel| !voxel.state.is_empty()) {
+                pieces.add_box(from_avian(voxel.center), from_avian(it.voxel_size() / 2.0), 0.0);
             }
         }
         TypedShape::Compound(it) => {
-            for (own, part) in it.shapes() {
-                let own = Isometry3d::new(
-                    from_avian(own.translation),
-                    Quat::from_rotation_z(own.rotation.angle()),
-                );
-                add_pieces(&**part, pose * own, pieces);
+            for index in it.bvh().intersect_aabb(&near) {
+                let (pose, part) = &it.shapes()[index as usize];
+                let rotation = Quat::from_rotation_z(pose.rotation.angle());
+                let pose = Isometry3d::new(from_avian(pose.translation), rotation);
+                add_pieces(&**part, &mut pieces.at(pose));
             }
         }
         TypedShape::Custom(it) => {
-            let around = (0..ROUND_SIDES).map(|side| {
-                Vec2::from_angle(core::f32::consts::TAU * side as f32 / ROUND_SIDES as f32)
-            });
-            let mut corners: Vec<_> = around
-                .filter_map(|way| Some(it.as_support_map()?.local_support_point(way)))
-                .collect();
-            corners.dedup();
-            add_loop(&corners, 0.0);
+            if let Some(convex) = it.as_support_map() {
+                let corners: [_; ROUND_SIDES] = core::array::from_fn(|side| {
+                    let angle = core::f32::consts::TAU * side as f32 / ROUND_SIDES as f32;
+                    convex.local_support_point(Vec2::from_angle(angle))
+                });
+                add_loop(&corners, 0.0);
+            }
         }
     }
+}
+
+/// Visits the edges within some bounds that only one triangle has.
+fn for_each_border(mesh: &TriMesh, near: &Aabb, mut visit: impl FnMut([Vec2; 2])) {
+    for face in mesh.bvh().intersect_aabb(near) {
+        let [a, b, c] = mesh.indices()[face as usize];
+        for edge in [[a, b], [b, c], [c, a]] {
+            let ends = edge.map(|corner| mesh.vertices()[corner as usize]);
+            let has_edge = |other: u32| {
+                other != face && edge.iter().all(|it| mesh.indices()[other as usize].contains(it))
+            };
+            if Aabb::from_points(ends).intersection(near).is_some()
+                && !mesh.bvh().intersect_aabb(&Aabb::new(ends[0], ends[0])).any(has_edge)
+            {
+                visit(ends);
+            }
+        }
+    }
+}
+
+/// See [`Heights`](crate::animate::Heights).
+fn in_cells(field: &HeightField, point: DVec2) -> DVec2 {
+    DVec2::X * (point.x / f64::from(field.scale().x) + 0.5) * field.num_cells() as f64
+}
+
+fn slope_under(field: &HeightField, place: DVec2) -> Option<Slope> {
+    let cells = field.num_cells() as f64;
+    let cell = (place.x as usize).min(field.num_cells() - 1);
+    let scale = field.scale().as_dvec2();
+    let [start, end] = [cell, cell + 1].map(|line| f64::from(field.heights()[line]) * scale.y);
+    ((0.0..=cells).contains(&place.x) && !field.is_segment_removed(cell)).then(|| Slope {
+        height: start + (end - start) * (place.x - cell as f64),
+        gradient: DVec2::X * (end - start) * cells / scale.x,
+    })
 }

@@ -7,7 +7,8 @@ use super::{
     clock::{MAX_FRAME_SECONDS, stable_step},
     firmness,
     rest::Calm,
-    state::{Impulse, Surroundings},
+    scene::Scene,
+    state::Impulse,
 };
 use crate::animate::{Dynamics, solver::Forces, wind::Airflow};
 
@@ -29,7 +30,7 @@ impl State {
         &mut self,
         dynamics: &Dynamics,
         weight_share: f64,
-        around: &Surroundings,
+        scene: &Scene,
     ) -> Option<usize> {
         for Impulse { knot, velocity } in self.impulses.drain(..) {
             if let Some(particle) = self.solver.particles.get_mut(knot) {
@@ -39,7 +40,7 @@ impl State {
         let structure = &self.solver.structure;
         let (is_cloth, spacing) = (structure.rows() > 1, structure.spacing());
         let step = stable_step(structure, self.gravity.length(), weight_share);
-        let airflow = around.airflow.map(|airflow| airflow.for_spacing(spacing));
+        let airflow = scene.airflow.map(|airflow| airflow.for_spacing(spacing));
         let keeps_flat = !is_cloth
             && (self.placement.is_flat()
                 || self.started_flat && airflow.is_none_or(|it| it.stays_flat()));
@@ -51,7 +52,7 @@ impl State {
         };
         let scenery = self.nearby.scenery(spacing);
 
-        let seconds = around.seconds.min(MAX_FRAME_SECONDS);
+        let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         self.clock.start_frame(seconds);
         let lag = self.clock.lag();
         let mut broken = None;
@@ -59,7 +60,7 @@ impl State {
             && let Some(substep) = self.clock.next_substep(step, seconds)
         {
             if self.clock.is_air_due(step) {
-                self.solver.sample_air(airflow.as_ref(), around.now - substep.lag, keeps_flat);
+                self.solver.sample_air(airflow.as_ref(), scene.now - substep.lag, keeps_flat);
             }
             let fastest = self.solver.substep(&forces, scenery, substep);
             self.rest.count(step, fastest, &calm);

@@ -1,45 +1,22 @@
 //! Applying what the game has changed since a body's last frame. None of it becomes speed.
 
-use bevy::{
-    math::{DAffine3, DVec3},
-    prelude::*,
-};
+use bevy::math::{DAffine3, DVec3};
 
 use super::{
     Model, Placement, State,
     clock::MAX_FRAME_SECONDS,
-    colliders::Colliders,
-    foreign::ForeignFilter,
-    loads::Load,
     nearby::{Disturbance, Search},
     pins::{Hold, Jumps, PinChanges, Reading},
+    scene::Scene,
     state::Stage,
 };
-use crate::{
-    animate::{KnotLayers, KnotPin, solver::Bounds},
-    space::Spaces,
-};
+use crate::animate::{KnotPin, solver::Bounds};
 
 /// However small a body is, its pins may gain speed at this many times gravity without jumping.
 const SMOOTH_ACCELERATION: f64 = 10.0;
 
 /// The share of its coordinates by which a `Transform` may be off after it has been shifted.
 const SHIFT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
-
-/// The game as one body sees it in this frame.
-pub(super) struct Scene<'a> {
-    pub(super) entity: Entity,
-    pub(super) filter: Option<&'a ForeignFilter>,
-    pub(super) seconds: f64,
-    /// `None` if the game has set none.
-    pub(super) gravity: Option<Vec3>,
-    pub(super) placement: &'a Placement,
-    pub(super) spaces: &'a Spaces<'a, 'a>,
-    pub(super) colliders: &'a Colliders,
-    pub(super) thickness: f64,
-    pub(super) layers: KnotLayers,
-    pub(super) loads: &'a [Load],
-}
 
 /// How far the particles are from where they should be. Each takes in those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,7 +37,7 @@ impl State {
         memory: &M::Memory,
         scene: &Scene,
     ) -> bool {
-        let (before, old_size) = (self.take_up_placement(scene.placement), self.size);
+        let (before, old_size) = (self.take_up_placement(&scene.placement), self.size);
         let has_moved = before.to_world != self.placement.to_world;
         let (stage, is_starting) = (self.stage, self.stage == Stage::Unplaced);
         let mut misfit = self.measure(model, memory, scene);
@@ -241,7 +218,7 @@ impl State {
             rounding: self.rounding(shift),
             allowance: self.allowance(scene),
         };
-        let disturbance = self.nearby.gather(scene, &search);
+        let disturbance = self.nearby.gather(scene, &search, &self.solver);
         if disturbance != Disturbance::None {
             self.rest.wake();
         }

@@ -1,7 +1,7 @@
 //! Where every collider is in this frame, and how it has moved.
 
 use bevy::{
-    ecs::query::QueryFilter,
+    ecs::{query::QueryFilter, system::SystemParam},
     math::{DMat3, DQuat, DVec3},
     prelude::*,
 };
@@ -9,7 +9,7 @@ use bevy::{
 use super::{
     broad_phase::BroadPhase,
     clock::MAX_FRAME_SECONDS,
-    foreign::ForeignCollider,
+    foreign::{Engine, ForeignCollider},
     movement::{History, Movement},
 };
 use crate::{
@@ -50,6 +50,7 @@ pub(crate) struct ColliderHistory {
 pub(super) struct Seen {
     solid: Solid,
     friction: f64,
+    edition: usize,
     travel: History,
     turn: History,
 }
@@ -101,28 +102,70 @@ impl Colliders {
 }
 
 pub(super) fn track_colliders<P: Pace>(
-    mut entities: Query<(
-        Entity,
-        AnyOf<(&KnotCollider, Ref<ForeignCollider>)>,
-        Option<&KnotFriction>,
-        Option<&KnotLayers>,
-        &mut ColliderHistory,
-    )>,
-    spaces: Spaces,
-    time: Option<Res<Time>>,
+    mut own: Query<(Entity, &KnotCollider, &mut ColliderHistory)>,
+    engine: Option<ResMut<Engine>>,
+    tracker: Tracker,
     colliders: ResMut<Colliders>,
 ) {
-    let seconds = time.map_or(0.0, |time| time.delta_secs_f64());
     let Colliders { all, broad_phase } = colliders.into_inner();
     all.clear();
-    for (entity, (shape, foreign), friction, layers, mut history) in &mut entities {
-        let foreign = foreign.filter(|_| shape.is_none());
-        let friction = friction
-            .copied()
-            .or(foreign.as_ref().map(|it| KnotFriction(it.friction)))
-            .unwrap_or_default()
-            .0;
-        let sizes = shape.map(KnotCollider::sizes).unwrap_or_default();
+    for (entity, shape, mut history) in &mut own {
+        all.extend(tracker.track::<P>(entity, Source::Own(shape), &mut history));
+    }
+    if let Some(mut engine) = engine {
+        engine.reaches.clear();
+        engine.neighbours.clear();
+        engine.mirrors.retain(|entity, mirror| {
+            // A `KnotCollider` stands in for the engine's on the same entity.
+            if core::mem::take(&mut mirror.is_wanted) && !own.contains(*entity) {
+                let source = Source::Foreign(&mirror.collider);
+                all.extend(tracker.track::<P>(*entity, source, &mut mirror.history));
+                return true;
+            }
+            *P::last_seen(&mut mirror.history) = None;
+            mirror.history.on_frames.is_some() || mirror.history.on_ticks.is_some()
+        });
+    }
+    let seconds = tracker.seconds();
+    broad_phase.rebuild(all.iter().map(|collider| {
+        let Collider { solid, friction, travel, turn, .. } = *collider;
+        let obstacle = Obstacle { solid, velocity: travel.velocity, spin: turn.velocity, friction };
+        let reach = obstacle.reach(seconds.min(MAX_FRAME_SECONDS));
+        if collider.is_flat() { reach.on_every_layer() } else { reach }
+    }));
+}
+
+#[derive(Clone, Copy)]
+enum Source<'a> {
+    Own(&'a KnotCollider),
+    Foreign(&'a ForeignCollider),
+}
+
+#[derive(SystemParam)]
+pub(super) struct Tracker<'w, 's> {
+    options: Query<'w, 's, AnyOf<(&'static KnotFriction, &'static KnotLayers)>>,
+    spaces: Spaces<'w, 's>,
+    time: Option<Res<'w, Time>>,
+}
+
+impl Tracker<'_, '_> {
+    fn seconds(&self) -> f64 {
+        self.time.as_ref().map_or(0.0, |time| time.delta_secs_f64())
+    }
+
+    /// `None` if it is unusable.
+    fn track<P: Pace>(
+        &self,
+        entity: Entity,
+        source: Source,
+        history: &mut ColliderHistory,
+    ) -> Option<Collider> {
+        let (friction, layers) = self.options.get(entity).unwrap_or_default();
+        let (sizes, usual_friction, foreign) = match source {
+            Source::Own(shape) => (shape.sizes(), KnotFriction::default().0, None),
+            Source::Foreign(foreign) => ([0.0; 3], foreign.friction, Some(foreign)),
+        };
+        let friction = friction.map_or(usual_friction, |it| it.0);
         let is_usable =
             sizes.iter().chain([&friction]).all(|it| (0.0..MAX_COORDINATE).contains(it));
         if !core::mem::replace(&mut history.has_warned, !is_usable) && !is_usable {
@@ -130,39 +173,41 @@ pub(super) fn track_colliders<P: Pace>(
                 "the collider of entity {entity} is ignored: its size or friction is negative or not finite"
             );
         }
-        let last = P::last_seen(&mut history);
-        let Some(solid) =
-            spaces.to_world(entity).filter(|_| is_usable).and_then(|to_world| match &foreign {
-                Some(foreign) => foreign.shape.whole_at(to_world),
-                None => solid(shape?, to_world),
-            })
-        else {
+        let last = P::last_seen(history);
+        let solid = self.spaces.to_world(entity).and_then(|to_world| match source {
+            _ if !is_usable => None,
+            Source::Own(shape) => solid(shape, to_world),
+            Source::Foreign(foreign) => foreign.shape.whole_at(to_world),
+        });
+        let Some(solid) = solid else {
             *last = None;
-            continue;
+            return None;
         };
+
         let friction = f64::from(friction);
-        let is_same = last
-            .is_some_and(|it| is_same_form(it.solid.form, solid.form) && it.friction == friction)
-            && !foreign.as_ref().is_some_and(Ref::is_changed);
-        let seen = last.get_or_insert(Seen { solid, friction, travel: default(), turn: default() });
-        all.push(Collider {
+        let edition = foreign.map_or(0, |it| it.shape.edition);
+        let is_same = last.is_some_and(|it| {
+            is_same_form(it.solid.form, solid.form)
+                && it.friction == friction
+                && it.edition == edition
+        });
+        let now = Seen { solid, friction, edition, travel: default(), turn: default() };
+        let mut seen = last.unwrap_or(now);
+        let travel = seen.travel.observe(solid.centre - seen.solid.centre, self.seconds());
+        let turned = turn_between(seen.solid.rotation, solid.rotation);
+        let turn = seen.turn.observe(turned, self.seconds());
+        *last = Some(Seen { travel: seen.travel, turn: seen.turn, ..now });
+        Some(Collider {
             entity,
             solid,
             friction,
             layers: layers.copied().unwrap_or_default(),
-            travel: seen.travel.observe(solid.centre - seen.solid.centre, seconds),
-            turn: seen.turn.observe(turn_between(seen.solid.rotation, solid.rotation), seconds),
+            travel,
+            turn,
             novelty: if is_same { Novelty::Same } else { Novelty::New },
-            foreign: foreign.map(|it| ForeignCollider::clone(&it)),
-        });
-        (seen.solid, seen.friction) = (solid, friction);
+            foreign: foreign.cloned(),
+        })
     }
-    broad_phase.rebuild(all.iter().map(|collider| {
-        let Collider { solid, friction, travel, turn, .. } = *collider;
-        let obstacle = Obstacle { solid, velocity: travel.velocity, spin: turn.velocity, friction };
-        let reach = obstacle.reach(seconds.min(MAX_FRAME_SECONDS));
-        if collider.is_flat() { reach.on_every_layer() } else { reach }
-    }));
 }
 
 fn turn_between(from: DQuat, to: DQuat) -> DVec3 {

@@ -2,11 +2,7 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::{
-    Model, Sizes, State,
-    changes::{Misfit, Scene},
-    state::Stage,
-};
+use super::{Model, Sizes, State, changes::Misfit, scene::Scene, state::Stage};
 
 const EARTH_GRAVITY: f64 = 9.81;
 const PIXELS_PER_METRE: f64 = 100.0;
@@ -36,7 +32,7 @@ impl State {
         let (old, new) = (&mut self.solver.structure, &mut self.spare);
         new.links.clear();
         new.row_links.clear();
-        model.describe(memory, scene.placement, new);
+        model.describe(memory, &scene.placement, new);
         if (old.rows() == 1) != (new.rows() == 1) {
             self.stage = Stage::Unplaced;
         }
@@ -75,7 +71,7 @@ impl State {
         self.guessed_gravity = EARTH_GRAVITY * if in_pixels { PIXELS_PER_METRE } else { 1.0 };
         self.set_gravity(scene);
         let pin = |pin| scene.placement.pin_in_world(pin, scene.spaces);
-        let shape = model.first_shape(scene.placement, &self.solver.structure, self.gravity, pin);
+        let shape = model.first_shape(&scene.placement, &self.solver.structure, self.gravity, pin);
         self.started_flat = shape.iter().all(|position| position.z == shape[0].z);
         self.solver.place(shape);
         (self.stage, self.pins, self.cargo) = (Stage::New, default(), default());

@@ -3,11 +3,11 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    changes::Scene,
     clock::MAX_FRAME_SECONDS,
     colliders::{Collider, Novelty},
+    scene::Scene,
 };
-use crate::animate::solver::{Bounds, Obstacle, Scenery};
+use crate::animate::solver::{Bounds, Field, Obstacle, Root, Scenery, Solid, Solver};
 
 /// A collider may start this many times as suddenly as a pin. If its first move were taken for a
 /// jump, it would pass through the body.
@@ -16,6 +16,8 @@ const COLLIDER_ALLOWANCE: f64 = 3.0;
 #[derive(Clone, Default)]
 pub(super) struct Nearby {
     obstacles: Vec<Obstacle>,
+    fields: Vec<Field>,
+    roots: Vec<Root>,
     entities: Vec<Entity>,
     earlier: Vec<Entity>,
     thickness: f64,
@@ -47,33 +49,34 @@ pub(super) enum Disturbance {
 
 impl Nearby {
     pub(super) fn is_empty(&self) -> bool {
-        self.obstacles.is_empty()
+        self.entities.is_empty()
+    }
+
+    pub(super) fn entities(&self) -> &[Entity] {
+        &self.entities
     }
 
     pub(super) fn scenery(&self, spacing: f64) -> Scenery<'_> {
-        Scenery { obstacles: &self.obstacles, thickness: self.thickness, spacing }
+        let Self { obstacles, fields, roots, thickness, .. } = self;
+        Scenery { obstacles, fields, roots, thickness: *thickness, spacing }
     }
 
-    pub(super) fn gather(&mut self, scene: &Scene, search: &Search) -> Disturbance {
+    pub(super) fn gather(&mut self, scene: &Scene, search: &Search, body: &Solver) -> Disturbance {
         core::mem::swap(&mut self.entities, &mut self.earlier);
         self.entities.clear();
         self.obstacles.clear();
+        self.fields.clear();
+        self.roots.clear();
         self.thickness = scene.thickness;
-        let bounds =
-            if scene.placement.is_flat() { search.bounds.on_every_layer() } else { search.bounds };
         let mut most = Disturbance::None;
-        scene.colliders.for_each_near(&bounds, |collider| {
-            let is_met = collider.layers.meets(scene.layers)
-                && (collider.foreign.as_ref())
-                    .is_none_or(|it| it.meets(collider.entity, scene.entity, scene.filter));
-            if is_met {
-                let (obstacle, disturbance) = as_seen(collider, scene, search);
-                let count = self.obstacles.len();
-                self.add(collider, obstacle, scene, search);
-                if self.obstacles.len() > count {
-                    self.entities.push(collider.entity);
-                    most = most.max(disturbance);
-                }
+        scene.for_each_collider_near(&search.bounds, |collider| {
+            let (obstacle, disturbance) = as_seen(collider, scene, search);
+            let [obstacles, fields] = [self.obstacles.len(), self.fields.len()];
+            self.add(collider, obstacle, scene, search);
+            if self.obstacles.len() > obstacles || self.fields.len() > fields {
+                self.entities.push(collider.entity);
+                self.find_roots(obstacles, body);
+                most = most.max(disturbance);
             }
         });
         self.entities.sort_unstable();
@@ -102,19 +105,62 @@ impl Nearby {
             };
             self.obstacles.extend(seen.filter(|it| it.may_reach(bounds, seconds)));
         };
-        let Some(shape) =
-            collider.foreign.as_ref().map(|it| &it.shape).filter(|it| it.has_pieces())
-        else {
+        let Some(shape) = collider.foreign.as_ref().and_then(|it| it.shape.pieces.as_ref()) else {
             return add(whole, &search.bounds);
         };
+        if let Some(heights) = shape.heights.clone() {
+            // A body in 2D does not see the triangles of a 3D engine.
+            if is_flat == collider.is_flat() {
+                let centre = whole.solid.centre - whole.solid.rotation * shape.middle;
+                let solid = Solid { centre, ..whole.solid };
+                self.fields.push(Field { motion: whole.part(solid), heights });
+            }
+            return;
+        }
         let lever = whole.solid.form.outer_radius().unwrap_or_default();
         let swept = (whole.velocity.length() + whole.spin.length() * lever) * seconds;
         let bounds = search.close_bounds.grown(DVec3::splat(swept));
         let bounds = if is_flat { bounds.on_every_layer() } else { bounds };
-        shape.for_each_piece(&whole.solid, &bounds, |solid| {
-            let velocity = whole.velocity + whole.spin.cross(solid.centre - whole.solid.centre);
-            add(Obstacle { solid, velocity, ..whole }, &search.close_bounds);
+        shape.for_each_piece(&whole.solid, &bounds, &mut |piece| {
+            if let Some(solid) = piece.solid() {
+                add(whole.part(solid), &search.close_bounds);
+            }
         });
+    }
+
+    /// Lets a rope out of the collider whose pieces start at `first`, from each pin that is inside it.
+    fn find_roots(&mut self, first: usize, body: &Solver) {
+        if !body.is_rope() {
+            return;
+        }
+        let spacing = body.structure.spacing();
+        let knots = body.particles.len();
+        for anchor in &body.anchors {
+            // Twice the depth lets it swing out to 60° without being bent.
+            let within = |depth: f64| {
+                let count = (2.0 * depth / spacing).round() as usize;
+                anchor.particle.saturating_sub(count)..(anchor.particle + count + 1).min(knots)
+            };
+            let depth_in = |Obstacle { solid, .. }: &Obstacle| {
+                let gap = solid.gap_to(anchor.position);
+                if solid.form.inner_radius() > 0.0 {
+                    return -gap;
+                }
+                // A surface has no inside, but the rope can be seen to go through it.
+                let near = &body.particles[within(gap + spacing)];
+                let is_through = gap < body.structure.size() / 3.0
+                    && near.windows(2).any(|ends| {
+                        let link = [ends[0].position, ends[1].position];
+                        solid.gap_to_link(link) < 1e-4 * spacing
+                    });
+                if is_through { gap } else { 0.0 }
+            };
+            let depth = self.obstacles[first..].iter().map(depth_in).fold(0.0, f64::max);
+            let knots = within(depth);
+            if knots.len() > 1 {
+                self.roots.push(Root { obstacles: first..self.obstacles.len(), knots });
+            }
+        }
     }
 }
 

@@ -9,7 +9,6 @@ use super::{
 use crate::animate::{
     Dynamics,
     solver::{Solver, Structure},
-    wind::Airflow,
 };
 
 #[derive(Clone, Default)]
@@ -95,14 +94,6 @@ pub(in crate::animate) struct Borne {
 pub(super) struct Impulse {
     pub(super) knot: usize,
     pub(super) velocity: DVec3,
-}
-
-/// The time and the air around a body in one frame.
-pub(super) struct Surroundings {
-    pub(super) seconds: f64,
-    /// The time at the end of the frame.
-    pub(super) now: f64,
-    pub(super) airflow: Option<Airflow>,
 }
 
 impl State {

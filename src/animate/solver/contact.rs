@@ -1,8 +1,10 @@
 //! Keeping knots and links out of colliders.
 
+use core::ops::Range;
+
 use bevy::math::{DQuat, DVec3};
 
-use super::{Bounds, Form, Particle, Solid, Substep, sweep::Sweep};
+use super::{Bounds, Field, Form, Particle, Solid, Substep, field::FieldSweep, sweep::Sweep};
 
 /// As a share of a link, how near counts as touching.
 pub(super) const TOUCH: f64 = 1e-3;
@@ -21,10 +23,20 @@ pub(crate) struct Obstacle {
     pub(crate) friction: f64,
 }
 
+/// Knots that pass through a collider, because they are beside a pin that is inside it.
+#[derive(Clone)]
+pub(crate) struct Root {
+    /// The collider's pieces.
+    pub(crate) obstacles: Range<usize>,
+    pub(crate) knots: Range<usize>,
+}
+
 /// The colliders near a body.
 #[derive(Clone, Copy)]
 pub(crate) struct Scenery<'a> {
     pub(crate) obstacles: &'a [Obstacle],
+    pub(crate) fields: &'a [Field],
+    pub(crate) roots: &'a [Root],
     pub(crate) thickness: f64,
     /// The length of the body's links.
     pub(crate) spacing: f64,
@@ -48,6 +60,10 @@ impl Span {
             Self::Motion(substep) => Self::Sliding(substep),
             other => other,
         }
+    }
+
+    pub(super) fn friction(self, obstacle: &Obstacle) -> f64 {
+        if matches!(self, Self::Motion(_)) { obstacle.friction } else { 0.0 }
     }
 
     pub(super) fn seconds(self) -> f64 {
@@ -127,18 +143,19 @@ impl Contact {
     }
 }
 
-impl Scenery<'_> {
+impl<'a> Scenery<'a> {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.obstacles.is_empty() && self.fields.is_empty()
+    }
+
     /// Moves the knots, and then the links, out of every collider.
     #[inline]
     pub(super) fn push_out(&self, particles: &mut [Particle], columns: usize, span: Span) {
-        if self.obstacles.is_empty() {
+        if self.is_empty() {
             return;
         }
-        let count = particles.len();
+        let parts = parts(particles.len(), columns);
         for sweep in self.sweeps(swept_bounds(particles), span, TOUCH) {
-            let along = (1..count).filter(|knot| knot % columns > 0).map(|knot| [knot - 1, knot]);
-            let down = (columns..count).map(|knot| [knot - columns, knot]);
-            let parts = (0..count).map(|knot| [knot; 2]).chain(along).chain(down);
             let mut deepest = 0.0_f64;
             for knots in parts.clone() {
                 if let Some(contact) = sweep.contact(particles, knots) {
@@ -146,7 +163,14 @@ impl Scenery<'_> {
                 }
             }
             if deepest > sweep.reach() / 8.0 {
-                sweep.hold_back(particles, parts);
+                sweep.hold_back(particles, parts.clone());
+            }
+        }
+        for sweep in self.fields.iter().map(|field| FieldSweep::new(field, self, span, TOUCH)) {
+            for knots in parts.clone() {
+                if let Some(contact) = sweep.contact(particles, knots) {
+                    contact.resolve(particles, span);
+                }
             }
         }
     }
@@ -154,20 +178,30 @@ impl Scenery<'_> {
     /// Adds the contacts that one row of particles has, or nearly has.
     #[inline]
     pub(super) fn find_contacts(&self, row: &[Particle], span: Span, contacts: &mut Vec<Contact>) {
-        if self.obstacles.is_empty() {
+        if self.is_empty() {
             return;
         }
+        let parts = parts(row.len(), row.len());
         for sweep in self.sweeps(swept_bounds(row), span, NEAR) {
-            let links = (1..row.len()).map(|knot| [knot - 1, knot]);
-            let parts = (0..row.len()).map(|knot| [knot; 2]).chain(links);
-            contacts.extend(parts.filter_map(|knots| sweep.contact(row, knots)));
+            contacts.extend(parts.clone().filter_map(|knots| sweep.contact(row, knots)));
+        }
+        for sweep in self.fields.iter().map(|field| FieldSweep::new(field, self, span, NEAR)) {
+            contacts.extend(parts.clone().filter_map(|knots| sweep.contact(row, knots)));
         }
     }
 
-    fn sweeps(&self, body: Bounds, span: Span, margin: f64) -> impl Iterator<Item = Sweep> {
-        let sweeps = self.obstacles.iter().map(move |it| Sweep::new(it, self, span, margin));
+    fn sweeps(&self, body: Bounds, span: Span, margin: f64) -> impl Iterator<Item = Sweep<'a>> {
+        let sweeps = (0..self.obstacles.len()).map(move |it| Sweep::new(it, self, span, margin));
         sweeps.filter(move |sweep| sweep.bounds.meets(&body))
     }
+}
+
+/// Each knot, as a link from itself to itself, and then each link.
+#[inline]
+fn parts(count: usize, columns: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
+    let along = (1..count).filter(move |knot| knot % columns > 0).map(|knot| [knot - 1, knot]);
+    let down = (columns..count).map(move |knot| [knot - columns, knot]);
+    (0..count).map(|knot| [knot; 2]).chain(along).chain(down)
 }
 
 fn swept_bounds(particles: &[Particle]) -> Bounds {
@@ -175,6 +209,12 @@ fn swept_bounds(particles: &[Particle]) -> Bounds {
 }
 
 impl Obstacle {
+    /// A solid that moves with it.
+    pub(crate) fn part(&self, solid: Solid) -> Self {
+        let velocity = self.velocity + self.spin.cross(solid.centre - self.solid.centre);
+        Self { solid, velocity, ..*self }
+    }
+
     /// A box around everywhere that it has been in the last `seconds`.
     pub(crate) fn reach(&self, seconds: f64) -> Bounds {
         let now = match self.solid.form.outer_radius() {
@@ -201,7 +241,7 @@ impl Obstacle {
     }
 
     /// As it is this many seconds before the end of the frame.
-    pub(super) fn at(&self, lag: f64) -> Solid {
+    pub(crate) fn at(&self, lag: f64) -> Solid {
         let Solid { centre, mut rotation, form } = self.solid;
         if self.spin != DVec3::ZERO {
             rotation = DQuat::from_scaled_axis(self.spin * -lag) * rotation;

@@ -76,7 +76,7 @@ impl Solver {
             self.refit(&mut scratch, down);
         }
 
-        let moves = if scenery.obstacles.is_empty() { 1 } else { MOVES_AMONG_COLLIDERS };
+        let moves = if scenery.is_empty() { 1 } else { MOVES_AMONG_COLLIDERS };
         for left in (1..=moves).rev() {
             for (particle, target) in self.particles.iter_mut().zip(&scratch.target) {
                 particle.previous = particle.position;
@@ -92,7 +92,7 @@ impl Solver {
             self.constrain(0.0, scenery, span);
             self.particles.iter().all(|it| it.position.distance_squared(it.previous) < settled)
         });
-        if !scenery.obstacles.is_empty() {
+        if !scenery.is_empty() {
             self.recover_if_strained(has_settled);
         }
     }

@@ -26,10 +26,10 @@ pub(crate) enum Form {
 
 /// How a point lies to a surface.
 #[derive(Clone, Copy)]
-pub(super) struct Clearance {
+pub(crate) struct Clearance {
     /// Negative inside.
-    pub(super) gap: f64,
-    pub(super) outward: DVec3,
+    pub(crate) gap: f64,
+    pub(crate) outward: DVec3,
 }
 
 /// A box along the world's axes.
@@ -71,6 +71,30 @@ impl Bounds {
 impl Solid {
     /// How far a [`Self::flattened`] solid reaches along Z.
     const DEPTH: f64 = 1e18;
+
+    /// As it is when its space has been turned, and then moved.
+    pub(crate) fn placed(self, translation: DVec3, rotation: DQuat) -> Self {
+        Self {
+            centre: translation + rotation * self.centre,
+            rotation: rotation * self.rotation,
+            ..self
+        }
+    }
+
+    /// A point of the world, in its own space.
+    pub(crate) fn local(&self, point: DVec3) -> DVec3 {
+        self.rotation.inverse() * (point - self.centre)
+    }
+
+    /// How far a point of the world is from it. Negative inside.
+    pub(crate) fn gap_to(&self, point: DVec3) -> f64 {
+        self.form.clearance(self.local(point)).gap
+    }
+
+    /// The same for the nearest or deepest point of a link.
+    pub(crate) fn gap_to_link(&self, [a, b]: [DVec3; 2]) -> f64 {
+        self.form.nearest_on(self.local(a), self.local(b)).1.gap
+    }
 
     pub(crate) fn bounds(&self) -> Bounds {
         match self.form {
@@ -153,7 +177,7 @@ impl Clearance {
 
 impl Form {
     #[inline]
-    pub(super) fn clearance(&self, point: DVec3) -> Clearance {
+    pub(crate) fn clearance(&self, point: DVec3) -> Clearance {
         match *self {
             Self::Rounded { core, radius } => Clearance::from_box(point, core, radius),
             Self::Ground => Clearance { gap: point.y, outward: DVec3::Y },
@@ -165,7 +189,7 @@ impl Form {
     }
 
     /// The share of the way from `a` to `b` that is nearest or deepest, and the clearance there.
-    pub(super) fn nearest_on(&self, a: DVec3, b: DVec3) -> (f64, Clearance) {
+    pub(crate) fn nearest_on(&self, a: DVec3, b: DVec3) -> (f64, Clearance) {
         // The gap is convex along a line, so its slope changes sign once.
         let along = b - a;
         let (at_a, at_b) = (self.clearance(a), self.clearance(b));
@@ -209,7 +233,7 @@ impl Form {
     }
 
     /// How far its middle is from its surface.
-    pub(super) fn inner_radius(&self) -> f64 {
+    pub(crate) fn inner_radius(&self) -> f64 {
         match *self {
             Self::Rounded { core, radius } => core.min_element() + radius,
             Self::Ground => f64::INFINITY,

@@ -6,7 +6,7 @@
 use bevy::math::{DMat3, DVec3};
 
 use super::{
-    Bounds, Form, Obstacle, Particle, Scenery, Solid, Span, contact::Contact, solid::Clearance,
+    Bounds, Form, Particle, Root, Scenery, Solid, Span, contact::Contact, solid::Clearance,
 };
 
 /// As a share of a link, how far a body keeps from a box. An edge that is touched has no direction.
@@ -14,9 +14,9 @@ const EDGE_SKIN: f64 = 2e-3;
 
 const MAX_ADVANCES: usize = 32;
 
-struct Pose {
+pub(super) struct Pose {
     centre: DVec3,
-    axes: DMat3,
+    pub(super) axes: DMat3,
 }
 
 impl From<Solid> for Pose {
@@ -27,17 +27,20 @@ impl From<Solid> for Pose {
 
 impl Pose {
     #[inline]
-    fn local(&self, point: DVec3) -> DVec3 {
+    pub(super) fn local(&self, point: DVec3) -> DVec3 {
         self.axes.transpose() * (point - self.centre)
     }
 
-    fn world(&self, point: DVec3) -> DVec3 {
+    pub(super) fn world(&self, point: DVec3) -> DVec3 {
         self.centre + self.axes * point
     }
 }
 
 /// A collider during one [`Span`].
-pub(super) struct Sweep {
+pub(super) struct Sweep<'a> {
+    /// Its place among the obstacles.
+    index: usize,
+    roots: &'a [Root],
     form: Form,
     from: Pose,
     to: Pose,
@@ -49,16 +52,17 @@ pub(super) struct Sweep {
     friction: f64,
 }
 
-impl Sweep {
+impl<'a> Sweep<'a> {
     /// `margin` is a share of a link.
-    pub(super) fn new(obstacle: &Obstacle, scenery: &Scenery, span: Span, margin: f64) -> Self {
+    pub(super) fn new(index: usize, scenery: &Scenery<'a>, span: Span, margin: f64) -> Self {
+        let obstacle = &scenery.obstacles[index];
         let form = obstacle.solid.form;
         let edge = if form.has_sharp_edges() { EDGE_SKIN * scenery.spacing } else { 0.0 };
         let (skin, margin) = (scenery.thickness.max(edge), margin * scenery.spacing);
         let [from, to] = span.lags().map(|lag| obstacle.at(lag));
         let bounds = from.bounds().with(to.bounds()).grown(DVec3::splat(skin + margin));
-        let friction = if matches!(span, Span::Motion(_)) { obstacle.friction } else { 0.0 };
-        Self { form, from: from.into(), to: to.into(), bounds, skin, margin, friction }
+        let (from, to, friction) = (from.into(), to.into(), span.friction(obstacle));
+        Self { index, roots: scenery.roots, form, from, to, bounds, skin, margin, friction }
     }
 
     /// From the collider's middle to where the body must stay.
@@ -123,7 +127,10 @@ impl Sweep {
         let may_touch = (knots[0] == knots[1] || self.form != Form::Ground)
             && a.inverse_mass + b.inverse_mass > 0.0
             && Bounds::around([a.previous, a.position, b.previous, b.position]).meets(&self.bounds);
-        if may_touch { self.follow([a, b]) } else { None }
+        let spares = |root: &Root| {
+            root.obstacles.contains(&self.index) && knots.iter().any(|it| root.knots.contains(it))
+        };
+        if may_touch && !self.roots.iter().any(spares) { self.follow([a, b]) } else { None }
     }
 
     /// The side that a knot or a link is on at the end is the right one, unless it has been halfway

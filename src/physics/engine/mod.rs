@@ -5,7 +5,13 @@ mod joints;
 mod platforms;
 mod scenery;
 
-use bevy::{ecs::system::SystemParam, prelude::*};
+use bevy::{
+    ecs::{
+        schedule::ScheduleConfigs,
+        system::{ScheduleSystem, SystemParam},
+    },
+    prelude::*,
+};
 
 use super::{avian::prelude::*, *};
 
@@ -45,7 +51,25 @@ impl Holders<'_, '_> {
         lineage.take(crate::space::MAX_DEPTH).find(|it| self.bodies.contains(*it))
     }
 
+    fn moves(&self, body: Entity) -> bool {
+        self.bodies.get(body).is_ok_and(|kind| !kind.is_static())
+    }
+
     fn is_dynamic(&self, body: Entity) -> bool {
         self.bodies.get(body).is_ok_and(RigidBody::is_dynamic)
+    }
+}
+
+/// Asks Avian's own trees, so that the cost does not grow with the level.
+fn for_each_collider_within(
+    trees: &avian::collider_tree::ColliderTrees,
+    bounds: ColliderAabb,
+    mut visit: impl FnMut(Entity),
+) {
+    for tree in trees.iter_trees() {
+        tree.aabb_traverse(bounds.into(), |id| {
+            tree.get_proxy(id).into_iter().for_each(|proxy| visit(proxy.collider));
+            true
+        });
     }
 }

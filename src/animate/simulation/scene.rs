@@ -1,0 +1,162 @@
+//! The game as one body sees it in one frame.
+
+use bevy::{
+    ecs::{query::QueryData, system::SystemParam},
+    prelude::*,
+};
+
+use super::{
+    Health, Model, Placement, State,
+    colliders::{Collider, Colliders},
+    foreign::{Engine, ForeignFilter},
+    loads::{Load, Loads},
+};
+use crate::{
+    animate::{
+        BodyDimensions, GlobalGravity, GlobalWind, KnotLayers, Wind, solver::Bounds, wind::Airflow,
+    },
+    follow::{Followers, Follows},
+    path::is_in_range,
+    space::{MAX_DEPTH, Spaces},
+};
+
+pub(super) struct Scene<'a> {
+    pub(super) seconds: f64,
+    /// The time at the end of the frame.
+    pub(super) now: f64,
+    /// `None` if the game has set none.
+    pub(super) gravity: Option<Vec3>,
+    /// `None` if the body feels no wind.
+    pub(super) airflow: Option<Airflow>,
+    pub(super) placement: Placement,
+    pub(super) spaces: &'a Spaces<'a, 'a>,
+    pub(super) colliders: &'a Colliders,
+    pub(super) thickness: f64,
+    pub(super) loads: &'a [Load],
+    entity: Entity,
+    layers: KnotLayers,
+    filter: Option<&'a ForeignFilter>,
+    has_followers: bool,
+    setting: &'a Setting<'a, 'a>,
+}
+
+/// What a body may have besides its model.
+#[derive(QueryData)]
+pub(super) struct Options {
+    layers: Option<&'static KnotLayers>,
+    filter: Option<&'static ForeignFilter>,
+    has_followers: Has<Followers>,
+}
+
+/// What is the same for all bodies.
+#[derive(SystemParam)]
+pub(super) struct Setting<'w, 's> {
+    spaces: Spaces<'w, 's>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    winds: Query<'w, 's, &'static Wind>,
+    followers: Query<'w, 's, &'static Follows>,
+    wind: Res<'w, GlobalWind>,
+    gravity: Option<Res<'w, GlobalGravity>>,
+    dimensions: Option<Res<'w, BodyDimensions>>,
+    engine: Option<Res<'w, Engine>>,
+    colliders: Res<'w, Colliders>,
+    loads: Res<'w, Loads>,
+    time: Option<Res<'w, Time>>,
+}
+
+impl Setting<'_, '_> {
+    /// `None` if the body cannot be simulated.
+    pub(super) fn scene<'a, M: Model>(
+        &'a self,
+        entity: Entity,
+        model: &M,
+        options: &'a OptionsItem,
+        state: &mut State,
+    ) -> Option<Scene<'a>> {
+        let dynamics = model.dynamics();
+        let gravity = (dynamics.gravity)
+            .or_else(|| Some(self.gravity.as_ref()?.0))
+            .or_else(|| self.engine.as_ref()?.gravity);
+        if check(entity, model, gravity, state) == Health::Faulty {
+            return None;
+        }
+        let dimensions = dynamics.dimensions.or(self.dimensions.as_deref().copied());
+        // A scale of zero is how things are shrunk out of sight, so it earns no warning.
+        let placement =
+            Placement::of(entity, &self.spaces, dimensions.unwrap_or_default(), model.layer())?;
+        let own_wind = self.lineage(entity).find_map(|it| self.winds.get(it).ok());
+        let wind = own_wind.unwrap_or(&self.wind);
+        let time = self.time.as_deref();
+        Some(Scene {
+            seconds: time.map_or(0.0, Time::delta_secs_f64),
+            now: time.map_or(0.0, Time::elapsed_secs_f64),
+            gravity,
+            airflow: if dynamics.drag > 0.0 { wind.airflow() } else { None },
+            placement,
+            spaces: &self.spaces,
+            colliders: &self.colliders,
+            thickness: dynamics.thickness.into(),
+            loads: self.loads.on(entity),
+            entity,
+            layers: options.layers.copied().unwrap_or_default(),
+            filter: options.filter,
+            has_followers: options.has_followers,
+            setting: self,
+        })
+    }
+
+    /// An entity, and then each above it.
+    fn lineage(&self, entity: Entity) -> impl Iterator<Item = Entity> {
+        core::iter::once(entity).chain(self.parents.iter_ancestors(entity)).take(MAX_DEPTH)
+    }
+}
+
+impl Scene<'_> {
+    /// Visits each collider that the body meets, and that may have been within `bounds` in this frame.
+    pub(super) fn for_each_collider_near(&self, bounds: &Bounds, mut visit: impl FnMut(&Collider)) {
+        let bounds = if self.placement.is_flat() { bounds.on_every_layer() } else { *bounds };
+        self.colliders.for_each_near(&bounds, |collider| {
+            if self.meets(collider) {
+                visit(collider);
+            }
+        });
+    }
+
+    fn meets(&self, collider: &Collider) -> bool {
+        let Self { layers, filter, has_followers, .. } = *self;
+        let is_met = collider.layers.meets(layers)
+            && collider.foreign.as_ref().is_none_or(|foreign| {
+                foreign.meets(filter)
+                    && collider.entity != self.entity
+                    && foreign.body != Some(self.entity)
+            });
+        // It would fight whatever holds it or rides on it.
+        let holders = filter.map_or(&[][..], |it| &it.holders);
+        let is_partner = |entity: Entity| {
+            holders.contains(&entity)
+                || self.setting.followers.get(entity).is_ok_and(|it| it.0 == self.entity)
+        };
+        let has_partners = has_followers || !holders.is_empty();
+        is_met && !(has_partners && self.setting.lineage(collider.entity).any(is_partner))
+    }
+}
+
+/// Whether the body can be simulated. If not, it says why, once.
+fn check<M: Model>(entity: Entity, model: &M, gravity: Option<Vec3>, state: &mut State) -> Health {
+    let fault = (model.fault())
+        .or_else(|| {
+            (!model.dynamics().is_valid())
+                .then_some("one of its dynamics is negative or not finite")
+        })
+        .or_else(|| {
+            (!gravity.is_none_or(is_in_range)).then_some("the global gravity is not finite")
+        })
+        .or_else(|| {
+            model.pins().any(|pinned| !pinned.pin.is_valid()).then_some("a pin is not finite")
+        });
+    if let (Some(fault), Health::Sound) = (fault, state.health) {
+        warn!("the {} of entity {entity} holds still: {fault}", M::NAME);
+    }
+    state.health = if fault.is_some() { Health::Faulty } else { Health::Sound };
+    state.health
+}
