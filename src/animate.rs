@@ -5,7 +5,7 @@
 //! is in [`SoftBody`]. `docs/animation.md` describes it.
 
 // These files hold the components that a game uses. `simulation` starts with the story of one frame,
-// and `solver` is its mathematics.
+// and `solver` and `taut` are its mathematics.
 mod body;
 mod cloth;
 mod collider;
@@ -18,6 +18,7 @@ mod pin_ends;
 mod rope;
 mod simulation;
 mod solver;
+pub(crate) mod taut;
 mod wave;
 mod wind;
 
@@ -27,20 +28,26 @@ use crate::{systems::BezierPathSystems, wake::change_on_enable};
 pub use body::SoftBody;
 pub use cloth::Cloth;
 pub use collider::{KnotCollider, KnotFriction, KnotLayers};
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(crate) use cut::Uncloned;
 pub use cut::{CutCause, CutRope, RopeCut};
 pub use dynamics::{BodyDimensions, Dynamics, GlobalGravity};
 pub use hair::Hair;
 pub use load::RopeLoad;
 pub use pin::KnotPin;
 pub use pin_ends::{PinEnds, PinEndsTemplate};
-#[cfg(any(feature = "avian2d", feature = "avian3d"))]
-pub(crate) use rope::PinAlong;
 pub use rope::Rope;
 pub use wave::{Wave, WaveEnvelope};
 pub use wind::{GlobalWind, Wind};
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
 pub(crate) use {
-    simulation::foreign,
+    simulation::{
+        History, foreign,
+        rig::{
+            PinOutset,
+            engine::{Rigged, Rigging, Step, survey},
+        },
+    },
     solver::{Bounds, Form, Heights, Parts, Pieces, Shape, Slope, Solid},
 };
 
@@ -65,6 +72,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<BodyDimensions>()
         .register_type::<PinEnds>()
         .init_resource::<GlobalWind>()
+        .init_resource::<cut::Uncloned>()
         .add_observer(pin_ends::pin_ends)
         .add_systems(
             PostUpdate,

@@ -4,7 +4,9 @@
 //! | --- | --- |
 //! | Kinematic `RigidBody` on a follower | A platform that carries and pushes things |
 //! | `Collider` | Something that ropes, hair and cloth stay out of, by its `CollisionLayers` |
-//! | Dynamic `RigidBody` that a rope is pinned to | A load that the rope holds and pulls |
+//! | Dynamic `RigidBody` that a rope is pinned to | A load that the rope holds and pulls, round whatever it wraps |
+//! | Dynamic `RigidBody` on a rope that is [`bearing_bodies`](crate::animate::Rope::bearing_bodies) | Something that the rope holds up |
+//! | `Gravity` that the game has set | The gravity of ropes, hair and cloth |
 //!
 //! A [`PathCollider`] makes a path a collider. Avian must run in its default schedule. `docs/physics.md` has the details.
 
@@ -14,7 +16,7 @@ mod ground;
 mod three;
 #[cfg(feature = "avian2d")]
 mod two;
-mod winch;
+mod watch;
 
 use bevy::prelude::*;
 
@@ -38,8 +40,7 @@ enum Supplied {
     SleepingDisabled,
 }
 
-/// On the joints and posts that are spawned for ropes. It is saved, so that the copies in a loaded
-/// world are known for what they are, and replaced.
+/// On the joints and posts that 0.2 spawned for ropes. Those in a loaded world are despawned.
 #[derive(Component, Clone, Reflect)]
 #[reflect(Component, Clone)]
 struct RopeTackle;

@@ -13,6 +13,10 @@ use bevy::prelude::*;
 #[type_path = "bevy_bezier_path::follow::follower"]
 pub struct FixedTimestep;
 
+/// On a platform that waits, because its rigid body is disabled.
+#[derive(Component, Clone)]
+pub(crate) struct Halted;
+
 /// Selects the entities that move once in each frame.
 pub(crate) type OnFrames = Without<FixedTimestep>;
 

@@ -92,24 +92,6 @@ impl SoftBody {
     }
 }
 
-#[cfg(any(feature = "avian2d", feature = "avian3d"))]
-impl SoftBody {
-    pub(crate) fn clear_borne(&mut self) {
-        self.state.borne.clear();
-    }
-
-    /// Notes that a physics engine's joint carries `force` in place of these links, which may break them.
-    pub(crate) fn bear(&mut self, rope: &super::Rope, links: core::ops::Range<usize>, force: f32) {
-        let middle = links.start.midpoint(links.end - 1);
-        let state = &mut self.state;
-        let is_too_much = rope.strength.is_some_and(|strength| strength > 0.0 && force > strength);
-        if is_too_much && state.due_cuts.is_empty() && middle < state.solver.structure.links.len() {
-            state.break_link(middle, rope.length);
-        }
-        state.borne.push(super::simulation::Borne { links, force });
-    }
-}
-
 impl core::fmt::Debug for SoftBody {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.debug_struct("SoftBody").field("asleep", &self.is_asleep()).finish_non_exhaustive()

@@ -1,6 +1,9 @@
 //! Cutting a rope in two.
 
-use bevy::{ecs::system::EntityCommand, prelude::*};
+use bevy::{
+    ecs::{component::ComponentId, system::EntityCommand},
+    prelude::*,
+};
 
 use super::{
     Rope, SoftBody,
@@ -57,6 +60,10 @@ pub enum CutCause {
     Tension,
 }
 
+/// The components of other plugins that a new part must get afresh, and not as copies.
+#[derive(Resource, Clone, Default)]
+pub(crate) struct Uncloned(pub(crate) Vec<ComponentId>);
+
 impl CutRope {
     /// At this distance from the start. If that is not between the ends, nothing happens but a warning.
     pub fn at(distance: f32) -> Self {
@@ -99,8 +106,10 @@ pub(super) fn cut(mut entity: EntityWorldMut, due: DueCut) {
         Cut::new(&body.state.solver.structure.links, share, |knot| rope.pin_at(knot).is_some());
     let on_path = distance_on(path, at);
     let (up, length) = (path.frame_at(on_path).up, path.length());
+    let Uncloned(uncloned) = entity.get_resource().cloned().unwrap_or_default();
     let rest = entity.clone_and_spawn_with_opt_out(|cloner| {
         cloner.add_observers(true).deny::<(Children, BezierPath)>();
+        cloner.without_required_by_components(|cloner| _ = cloner.deny_by_ids(uncloned));
     });
     let world = entity.into_world_mut();
     for (part, side) in [(id, Side::First), (rest, Side::Rest)] {

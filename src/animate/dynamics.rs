@@ -12,8 +12,9 @@ use crate::path::{MAX_COORDINATE, is_in_range};
 pub struct Dynamics {
     /// The acceleration, in world space.
     ///
-    /// `None` is the [`GlobalGravity`]. Without that, it is 9.81 m/s² along −Y, and a body that starts
-    /// out 40 units long or more is taken to be in pixels, at 100 to the metre.
+    /// `None` is the [`GlobalGravity`], or else Avian's `Gravity` if the game has set that. Without
+    /// either, it is 9.81 m/s² along −Y, and a body that starts out 40 units long or more is taken to be
+    /// in pixels, at 100 to the metre.
     pub gravity: Option<Vec3>,
     /// How fast its swinging dies away, in inverse seconds. The motion of the whole is not damped.
     pub damping: f32,

@@ -47,6 +47,16 @@ pub struct Rope {
     /// it took about a fiftieth of a second.
     #[reflect(default)]
     pub strength: Option<f32>,
+    /// Makes it elastic: its tension is this force times its strain. `None` does not stretch.
+    #[reflect(default)]
+    pub axial_stiffness: Option<f32>,
+    /// The hardest that shortening it pulls. Under a greater load the winch stalls, and holds.
+    #[reflect(default)]
+    pub winch_force: Option<f32>,
+    /// Whether it holds up the dynamic bodies of a physics engine that lie on it. Otherwise it
+    /// gives way to them.
+    #[reflect(default)]
+    pub bears_bodies: bool,
     /// Where the ends start if they are not pinned.
     ends: [Vec3; 2],
     /// The line that it starts along, if it has been given one.
@@ -58,14 +68,6 @@ pub struct Rope {
     spacing: Vec<f32>,
     #[entities]
     pins: Pins,
-}
-
-#[cfg(any(feature = "avian2d", feature = "avian3d"))]
-#[derive(Clone, Copy)]
-pub(crate) struct PinAlong {
-    pub(crate) knot: usize,
-    pub(crate) pin: KnotPin,
-    pub(crate) distance: f32,
 }
 
 fn unit_mass() -> f32 {
@@ -82,6 +84,9 @@ impl Rope {
             fits_handles: false,
             mass: unit_mass(),
             strength: None,
+            axial_stiffness: None,
+            winch_force: None,
+            bears_bodies: false,
             ends: [start, end],
             shape: Vec::new(),
             knots: 17,
@@ -127,6 +132,27 @@ impl Rope {
     #[must_use]
     pub fn with_strength(mut self, tension: f32) -> Self {
         self.strength = Some(tension);
+        self
+    }
+
+    /// Sets [`Self::axial_stiffness`]. A rope of length L is then a spring whose constant is `force` / L.
+    #[must_use]
+    pub fn with_axial_stiffness(mut self, force: f32) -> Self {
+        self.axial_stiffness = Some(force);
+        self
+    }
+
+    /// Sets [`Self::winch_force`].
+    #[must_use]
+    pub fn with_winch_force(mut self, force: f32) -> Self {
+        self.winch_force = Some(force);
+        self
+    }
+
+    /// Sets [`Self::bears_bodies`].
+    #[must_use]
+    pub fn bearing_bodies(mut self) -> Self {
+        self.bears_bodies = true;
         self
     }
 
@@ -194,19 +220,10 @@ impl Rope {
         self.pins.get(knot.min(self.last_knot()))
     }
 
+    /// Each pin and its knot, in order.
     #[cfg(any(feature = "avian2d", feature = "avian3d"))]
-    pub(crate) fn each_pin(&self) -> impl Iterator<Item = KnotPin> {
-        self.pins.0.iter().map(|pinned| pinned.pin)
-    }
-
-    /// Each pin, in order, with its knot and its distance along the rope.
-    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
-    pub(crate) fn pins_along(&self) -> impl Iterator<Item = PinAlong> {
-        self.pins.0.iter().map(|&PinnedKnot { knot, pin }| PinAlong {
-            knot,
-            pin,
-            distance: self.link_shares().take(knot).sum::<f64>() as f32 * self.length,
-        })
+    pub(crate) fn each_pin(&self) -> impl Iterator<Item = (usize, KnotPin)> {
+        self.pins.0.iter().map(|pinned| (pinned.knot, pinned.pin))
     }
 
     /// Each link's share of the length.

@@ -8,6 +8,7 @@
 //!    That moves knots and gives them no speed. [`movement`] tells a jump from a motion.
 //!    A rope also takes up its [`loads`].
 //! 3. Unless the body is at [`rest`], [`advance`] runs the substeps that its [`clock`] has time for.
+//!    Where a rope is taut round something, or holds a rigid body, its [`rig`] moves the knots instead.
 //! 4. The result is written to its [`knots`], and a rope that has broken joins the due [`cuts`].
 //! 5. If followers then move an entity that it is pinned to, [`snap_pins`] closes the gap.
 
@@ -28,7 +29,9 @@ mod pins;
 mod placement;
 mod reach;
 mod rest;
+pub(crate) mod rig;
 mod scene;
+mod snap;
 mod state;
 
 use bevy::{
@@ -36,13 +39,12 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Cloth, Hair, KnotPin, Rope, SoftBody};
+use super::{Cloth, Hair, Rope, SoftBody};
 use crate::{
     parallel,
     path::is_in_range,
-    space::Spaces,
-    systems::{BezierPathSystems, Settle, SettleSystems, Unsettled},
-    timestep::{FixedTimestep, OnFrames, OnTicks},
+    systems::{BezierPathSystems, Settle, SettleSystems},
+    timestep::{OnFrames, OnTicks},
 };
 pub(super) use colliders::ColliderHistory;
 use colliders::{Colliders, Pace, track_colliders};
@@ -51,18 +53,21 @@ use cuts::make_due_cuts;
 use foreign::{Engine, FindColliders};
 pub(super) use knots::Knots;
 pub(super) use loads::Kick;
-use loads::{Loads, gather_loads, report_velocities};
+use loads::{Loads, gather_loads, report_velocities, resume_load};
 pub(super) use model::{MAX_KNOTS, Material, Model, NoMemory};
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(crate) use movement::History;
 pub(super) use placement::Placement;
 use reach::note_reaches;
+use rig::Frame;
 use scene::{Options, Setting};
-#[cfg(any(feature = "avian2d", feature = "avian3d"))]
-pub(super) use state::Borne;
+use snap::{pinned_positions, snap_pins};
 pub(super) use state::{Health, Sizes, State, firmness};
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Colliders>()
         .init_resource::<Loads>()
+        .add_observer(resume_load)
         .add_systems(PostUpdate, systems::<OnFrames>().before(super::wave::ripple))
         .add_systems(FixedLast, systems::<OnTicks>())
         .add_systems(
@@ -113,13 +118,19 @@ fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) 
         if scene.airflow.is_some() {
             state.rest.wake();
         }
-        let has_moved = state.take_up_changes(model, memory, &scene);
-        if !state.rest.is_asleep() {
-            let broken = state.advance(model.dynamics(), M::WEIGHT_SHARE, &scene);
-            if let Some((link, material)) = broken.zip(model.material()) {
-                state.break_link(link, material.length);
+        let change = state.take_up_changes(model, memory, &scene);
+        let was_asleep = state.rest.is_asleep();
+        let dynamics = model.dynamics();
+        match model.material() {
+            Some(material) => {
+                let frame = Frame { dynamics, material, scene: &scene };
+                if let Some(link) = state.move_rope(change, frame, M::WEIGHT_SHARE) {
+                    state.break_link(link, material.length);
+                }
             }
-        } else if !has_moved {
+            None => _ = state.move_freely(change, dynamics, M::WEIGHT_SHARE, &scene),
+        }
+        if was_asleep && state.rest.is_asleep() && !change.has_moved {
             return;
         }
 
@@ -135,42 +146,4 @@ fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) 
         state.sizes = model.finish(&mut body.knots, memory, scene.seconds);
         body.soft_body.set_changed();
     });
-}
-
-/// Closes the gap to a pin whose entity has moved since the body was simulated: by riding on a path
-/// that moved, or between two ticks.
-fn snap_pins<M: Model>(
-    mut bodies: Query<(Entity, &M, &SoftBody, &mut M::Knots, Has<FixedTimestep>)>,
-    spaces: Spaces,
-    mut unsettled: ResMut<Unsettled>,
-) {
-    let followers_moved = unsettled.0;
-    for (entity, model, SoftBody { state }, mut knots, is_fixed) in &mut bodies {
-        let may_lag = (followers_moved || is_fixed)
-            && state.health == Health::Sound
-            && model.pins().any(|pinned| matches!(pinned.pin, KnotPin::Entity { .. }));
-        let dimensions = state.placement.dimensions;
-        if may_lag
-            && let Some(placement) = Placement::of(entity, &spaces, dimensions, model.layer())
-        {
-            for (knot, position) in pinned_positions(model, &placement, &spaces) {
-                if knots.position(knot).is_some_and(|old| old != position) && is_in_range(position)
-                {
-                    knots.set(knot, position);
-                    unsettled.0 = true;
-                }
-            }
-        }
-    }
-}
-
-/// Each pinned knot and exactly where it must be, in the body's own space.
-fn pinned_positions<M: Model>(
-    model: &M,
-    placement: &Placement,
-    spaces: &Spaces,
-) -> impl Iterator<Item = (usize, Vec3)> {
-    model
-        .pins()
-        .filter_map(|pinned| Some((pinned.knot, placement.pin_in_own_space(pinned.pin, spaces)?)))
 }

@@ -12,6 +12,7 @@ mod chain;
 mod contact;
 mod cut;
 mod field;
+mod gauge;
 mod mass;
 mod newton;
 mod recovery;
@@ -21,6 +22,7 @@ mod shape;
 mod solid;
 mod structure;
 mod sweep;
+mod tension;
 mod tether;
 
 use bevy::math::DVec3;
@@ -31,14 +33,21 @@ use contact::Contact;
 pub(super) use contact::{Obstacle, Root, Scenery, Span};
 pub(super) use cut::{Cut, Side};
 pub(super) use field::Field;
-pub(crate) use field::{Heights, Slope};
+pub(crate) use field::Heights;
+pub(super) use gauge::{Gauge, TENSION_SECONDS};
 pub(super) use mass::Burden;
 use newton::Newton;
 pub(super) use resample::spread_along;
-pub(crate) use shape::{Parts, Pieces, Shape};
+pub(super) use shape::Piece;
+pub(crate) use shape::Shape;
 pub(crate) use solid::{Bounds, Form, Solid};
-pub(super) use structure::Structure;
+pub(super) use structure::{Structure, offsets};
 use tether::Tethers;
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+pub(crate) use {
+    field::Slope,
+    shape::{Parts, Pieces},
+};
 
 /// How far a cloth cell's diagonal may stretch, which lets the cloth drape.
 const MAX_DIAGONAL_STRETCH: f64 = 1.1;
@@ -52,16 +61,13 @@ const STUB: f64 = 0.09;
 /// Solving moves a rope, and so its contacts. They are found again up to this many times.
 const MAX_CONTACT_ROUNDS: usize = 4;
 
-/// A sudden stop takes one substep, however short, so its force is spread over about this long.
-const TENSION_SECONDS: f64 = 0.02;
-
 #[derive(Clone, Copy, Default)]
 pub(super) struct Particle {
     pub(super) position: DVec3,
     pub(super) velocity: DVec3,
     previous: DVec3,
     /// Zero when pinned.
-    inverse_mass: f64,
+    pub(super) inverse_mass: f64,
     air: DVec3,
 }
 
@@ -76,7 +82,7 @@ pub(super) struct Anchor {
 
 impl Anchor {
     /// Where it is this many seconds before the end of the frame.
-    fn at(&self, lag: f64) -> DVec3 {
+    pub(super) fn at(&self, lag: f64) -> DVec3 {
         self.position - self.velocity * lag
     }
 }
@@ -101,6 +107,15 @@ pub(super) struct Forces {
     pub(super) face_drag: f64,
     /// Bending rigidity over mass per length.
     pub(super) rigidity: f64,
+}
+
+/// How an elastic rope stretches.
+#[derive(Clone, Copy)]
+pub(super) struct Elasticity {
+    /// The tension that would double its length.
+    pub(super) stiffness: f64,
+    /// The most strain that a fall of its knots and their loads can give it.
+    pub(super) give: f64,
 }
 
 /// One substep's place in the frame.
@@ -132,8 +147,11 @@ pub(super) struct Solver {
     pub(super) goals: Vec<Goal>,
     /// For each link of a rope, in knots × acceleration. It is negative where the link is pushed.
     pub(super) tensions: Vec<f64>,
+    /// The same as a game reads them, for a rope that has loads. Empty otherwise.
+    gauges: Vec<Gauge>,
     /// The tension above which a rope breaks.
     pub(super) strength: Option<f64>,
+    pub(super) elasticity: Option<Elasticity>,
     /// Each particle's own, and that of the loads on it. Those are empty if there is none.
     masses: Vec<f64>,
     loads: Vec<f64>,
@@ -165,8 +183,13 @@ impl Solver {
         self.anchors.clear();
         self.goals.clear();
         self.tensions.clear();
+        self.gauges.clear();
         self.faces.clear();
         self.loads.clear();
+        self.contacts.clear();
+    }
+
+    pub(super) fn forget_contacts(&mut self) {
         self.contacts.clear();
     }
 
@@ -213,10 +236,7 @@ impl Solver {
             self.recover(allowed, step);
         }
         if self.method == Method::Strong {
-            let share = step / (step + TENSION_SECONDS);
-            for (tension, pull) in self.tensions.iter_mut().zip(self.newton.pulls()) {
-                *tension += (pull / (step * step) - *tension) * share;
-            }
+            self.note_tensions(step);
         }
         let rate = step.recip();
         self.particles.iter_mut().fold(0.0, |fastest, particle| {
@@ -226,23 +246,6 @@ impl Solver {
         })
     }
 
-    /// The link that is furthest beyond the rope's strength.
-    pub(super) fn breaking_link(&self) -> Option<usize> {
-        let strength = self.strength?;
-        let over = self.tensions.iter().enumerate().filter(|it| *it.1 > strength);
-        over.max_by(|a, b| a.1.total_cmp(b.1)).map(|(link, _)| link)
-    }
-
-    /// Runs after a frame's last substep, which took `step`.
-    pub(super) fn finish_frame(&mut self, step: f64) {
-        if self.method == Method::Quick {
-            let rate = (step * step).recip();
-            for (tension, pull) in self.tensions.iter_mut().zip(self.chain.pulls()) {
-                *tension = pull * rate;
-            }
-        }
-    }
-
     /// `firmness` is the rigidity times the square of the substep.
     fn constrain(&mut self, firmness: f64, scenery: Scenery, span: Span) {
         self.contacts.clear();
@@ -250,7 +253,10 @@ impl Solver {
         if self.is_rope() {
             scenery.find_contacts(&self.particles, span, &mut self.contacts);
         }
-        let is_light = self.loads.is_empty() && self.strength.is_none() && !self.has_stub;
+        let is_light = self.loads.is_empty()
+            && self.strength.is_none()
+            && self.elasticity.is_none()
+            && !self.has_stub;
         self.method =
             if is_light && self.contacts.is_empty() { Method::Quick } else { Method::Strong };
         match self.method {
@@ -270,9 +276,9 @@ impl Solver {
     }
 
     fn constrain_strongly(&mut self, firmness: f64, scenery: Scenery, span: Span) {
-        let links = &self.structure.links;
+        let (links, give) = (&self.structure.links, self.elasticity.map_or(0.0, |it| it.give));
         Chain { particles: &mut self.particles, stride: 1, links }.straighten(firmness, &[]);
-        self.newton.start(&self.particles, links, &self.tensions, span);
+        self.newton.start(&self.particles, links, &self.tensions, self.elasticity, span);
         for _ in 0..MAX_CONTACT_ROUNDS {
             self.newton.solve(&mut self.particles, &self.contacts, span);
             self.contacts.clear();
@@ -282,10 +288,7 @@ impl Solver {
                 break;
             }
         }
-        // Tethers run straight, so they would pull it through what it is wrapped round.
-        if self.contacts.is_empty() {
-            self.tethers.pull(&mut self.particles, &self.anchors, TETHER_SLACK);
-        }
+        self.tethers.pull(&mut self.particles, &self.anchors, TETHER_SLACK + give);
     }
 
     fn constrain_quickly(&mut self, firmness: f64) {

@@ -72,7 +72,7 @@ use crate::{
     systems::{
         AfterSettling, BezierPathSystems, Settle, SettleSystems, Settled, Unsettled, run_in_place,
     },
-    timestep::{OnFrames, OnTicks},
+    timestep::{Halted, OnFrames, OnTicks},
 };
 pub(super) use aim::Aim;
 pub(super) use alignment::Alignment;
@@ -94,9 +94,11 @@ pub(super) use wish::Wish;
 /// With more followers than this to step, the work is shared between threads.
 const SERIAL_LIMIT: usize = 512;
 
+type Ticking = (OnTicks, Without<Halted>);
+
 pub(super) fn plugin(app: &mut App) {
     stretch::plugin(app);
-    let tick = (one_frame::<OnTicks>(), note_rides, wish::publish::<OnTicks>);
+    let tick = (one_frame::<Ticking>(), note_rides, wish::publish::<Ticking>);
     let tick = run_in_place(app, "Follow on ticks", tick.chain());
     let frame = (one_frame::<OnFrames>(), note_rides, report_stranded);
     let frame = run_in_place(app, "Follow on frames", frame.chain());

@@ -1,6 +1,6 @@
 //! Paths as colliders.
 
-use bevy::{ecs::VariantDefaults, prelude::*};
+use bevy::{ecs::VariantDefaults, math::Affine3A, prelude::*};
 
 use crate::path::BezierPath;
 
@@ -67,6 +67,18 @@ impl Outline {
             positions.iter().copied().map(Vec3::from).collect(),
             indices.as_chunks().0.to_vec(),
         )
+    }
+
+    /// A mirror image keeps its fronts.
+    pub(super) fn transformed(mut self, by: Affine3A) -> Self {
+        let (Self::Line(points) | Self::Triangles { vertices: points, .. }) = &mut self;
+        points.iter_mut().for_each(|point| *point = by.transform_point3(*point));
+        if let Self::Triangles { faces, .. } = &mut self
+            && by.matrix3.determinant() < 0.0
+        {
+            faces.iter_mut().for_each(|face| face.reverse());
+        }
+        self
     }
 
     fn triangles(vertices: Vec<Vec3>, mut faces: Vec<[u32; 3]>) -> Option<Self> {

@@ -23,8 +23,15 @@ use crate::animate::{BodyDimensions, Pieces, Slope};
 
 const DIMENSIONS: BodyDimensions = BodyDimensions::Three;
 
+/// Nothing more is needed: Avian smooths the inner edges of a [`trimesh`] itself.
+fn plugin(_: &mut App) {}
+
 fn rotation_to_avian(rotation: Quat) -> Rotation {
     Rotation(rotation)
+}
+
+fn inverse_inertia(body: &avian::dynamics::solver::solver_body::SolverBodyInertia) -> Mat3 {
+    body.effective_inv_angular_inertia().to_mat3()
 }
 
 fn trimesh(vertices: Vec<Vec3>, faces: Vec<[u32; 3]>) -> Option<Collider> {

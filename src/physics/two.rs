@@ -2,6 +2,7 @@
 
 #[path = "engine/mod.rs"]
 pub(super) mod engine;
+mod smooth;
 
 use avian2d::{
     self as avian,
@@ -16,6 +17,10 @@ use bevy::{math::DVec2, prelude::*};
 use crate::animate::{BodyDimensions, Pieces, Slope};
 
 const DIMENSIONS: BodyDimensions = BodyDimensions::Two;
+
+fn plugin(app: &mut App) {
+    smooth::plugin(app);
+}
 
 fn to_avian(vector: Vec3) -> Vec2 {
     vector.truncate()
@@ -35,6 +40,10 @@ fn spin_from_avian(spin: f32) -> Vec3 {
 
 fn rotation_to_avian(rotation: Quat) -> Rotation {
     Rotation::radians((rotation * Vec3::X).truncate().to_angle())
+}
+
+fn inverse_inertia(body: &avian::dynamics::solver::solver_body::SolverBodyInertia) -> Mat3 {
+    Mat3::from_diagonal(Vec3::Z * body.effective_inv_angular_inertia())
 }
 
 fn trimesh(vertices: Vec<Vec3>, mut faces: Vec<[u32; 3]>) -> Option<Collider> {

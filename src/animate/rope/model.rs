@@ -42,22 +42,38 @@ impl Model for Rope {
     }
 
     fn fault(&self) -> Option<&'static str> {
+        let is_unusable = |force: Option<f32>| force.is_some_and(|it| it.is_nan() || it <= 0.0);
         if !self.ends.iter().chain(&self.shape).copied().all(is_in_range) {
             Some("an end or a point of its shape is not finite")
         } else if !(0.0..MAX_COORDINATE).contains(&self.length) {
             Some("its length is negative or not finite")
         } else if !(f32::MIN_POSITIVE..MAX_COORDINATE).contains(&self.mass) {
             Some("its mass is not positive and finite")
+        } else if is_unusable(self.strength) {
+            Some("its strength is not positive")
+        } else if is_unusable(self.axial_stiffness) {
+            Some("its axial stiffness is not positive")
         } else {
-            self.strength
-                .is_some_and(|it| it.is_nan() || it <= 0.0)
-                .then_some("its strength is not positive")
+            (self.winch_force.is_some_and(|it| it.is_nan() || it < 0.0))
+                .then_some("its winch force is negative or not a number")
         }
     }
 
     fn material(&self) -> Option<Material> {
-        let strength = self.strength.filter(|_| self.length > 0.0);
-        Some(Material { length: self.length, mass: self.mass, strength })
+        // An infinite force is as good as none.
+        let finite = |force: Option<f32>| force.filter(|it| *it < MAX_COORDINATE);
+        Some(Material {
+            length: self.length,
+            mass: self.mass,
+            strength: finite(self.strength).filter(|_| self.length > 0.0),
+            axial_stiffness: finite(self.axial_stiffness),
+            winch_force: finite(self.winch_force),
+            bears_bodies: self.bears_bodies,
+        })
+    }
+
+    fn outline(&self) -> &[Vec3] {
+        &self.shape
     }
 
     fn pins(&self) -> impl Iterator<Item = PinnedKnot> {

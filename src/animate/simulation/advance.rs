@@ -4,11 +4,11 @@ use bevy::math::DVec3;
 
 use super::{
     State,
+    changes::Change,
     clock::{MAX_FRAME_SECONDS, stable_step},
     firmness,
     rest::Calm,
     scene::Scene,
-    state::Impulse,
 };
 use crate::animate::{Dynamics, solver::Forces, wind::Airflow};
 
@@ -24,38 +24,66 @@ const FACE_DRAG: f64 = 6.0;
 /// A cloth that does not billow feels this share of its drag.
 const LIMP_DRAG: f64 = 0.4;
 
+/// A substep that suits a body's weight is stable under this many times as much.
+const WHIRL_MARGIN: f64 = 6.0;
+
+/// The pull of a whirl is taken to grow by no more than a factor of e in this long.
+const WHIRL_SECONDS: f64 = 0.2;
+
+/// Knots that would be carried on by more than this share of a link take another substep.
+const LONGEST_CARRY: f64 = 0.1;
+
+/// How a body has been turning.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Whirl {
+    /// That of the whole.
+    velocity: DVec3,
+    pull: f64,
+}
+
 impl State {
-    /// If a link breaks, it stops there and returns that link. The next frame makes up the time.
-    pub(super) fn advance(
+    /// One frame of a body that has no taut lines. Returns a link that has broken.
+    pub(super) fn move_freely(
         &mut self,
+        change: Change,
         dynamics: &Dynamics,
         weight_share: f64,
         scene: &Scene,
     ) -> Option<usize> {
-        for Impulse { knot, velocity } in self.impulses.drain(..) {
-            if let Some(particle) = self.solver.particles.get_mut(knot) {
-                particle.velocity += self.placement.confine(velocity);
-            }
-        }
+        self.reshape(change, scene);
+        if self.rest.is_asleep() { None } else { self.advance(dynamics, weight_share, scene) }
+    }
+
+    /// If a link breaks, it stops there and returns that link. The next frame makes up the time.
+    fn advance(&mut self, dynamics: &Dynamics, weight_share: f64, scene: &Scene) -> Option<usize> {
+        self.take_impulses();
+        let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
+        let pull = self.gravity.length().max(self.whirl(seconds) / WHIRL_MARGIN);
+        self.solver.start_frame();
         let structure = &self.solver.structure;
         let (is_cloth, spacing) = (structure.rows() > 1, structure.spacing());
-        let step = stable_step(structure, self.gravity.length(), weight_share);
+        let mut step = stable_step(structure, pull, weight_share);
+        if self.solver.has_loads() {
+            // The velocity of a load is read in each frame, and must be that of the frame's end.
+            step = self.clock.even_step(step, seconds);
+        }
         let airflow = scene.airflow.map(|airflow| airflow.for_spacing(spacing));
         let keeps_flat = !is_cloth
             && (self.placement.is_flat()
                 || self.started_flat && airflow.is_none_or(|it| it.stays_flat()));
         let forces = self.forces(dynamics, airflow.as_ref());
         let calm = Calm {
-            natural_speed: self.natural_speed(),
+            natural_speed: self.sleeping_speed(),
             creep_damping: (is_cloth || self.solver.was_in_contact())
                 .then_some(forces.damping + forces.drag),
         };
         let scenery = self.nearby.scenery(spacing);
 
-        let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         self.clock.start_frame(seconds);
         let lag = self.clock.lag();
         let mut broken = None;
+        let mut last_step = step;
+        let whole_speed = self.solver.whole_velocity().length();
         while broken.is_none()
             && let Some(substep) = self.clock.next_substep(step, seconds)
         {
@@ -65,13 +93,42 @@ impl State {
             let fastest = self.solver.substep(&forces, scenery, substep);
             self.rest.count(step, fastest, &calm);
             broken = self.solver.breaking_link();
+            last_step = step;
+
+            // Carrying a whip's knots on in straight lines would stretch it.
+            let left = self.clock.lag();
+            if (step / 8.0..step).contains(&left)
+                && self.solver.is_rope()
+                && (fastest.sqrt() - whole_speed) * left > LONGEST_CARRY * spacing
+            {
+                step = left;
+            }
         }
         if self.clock.lag() < lag {
-            self.solver.finish_frame(step);
+            self.solver.finish_frame(last_step);
             self.solver.buckle(self.gravity);
         }
         self.rest.end_frame();
         broken
+    }
+
+    /// About how hard its turning has lately pulled on its knots, as an acceleration.
+    fn whirl(&mut self, seconds: f64) -> f64 {
+        let whole = self.solver.whole_velocity();
+        let change = whole.distance(core::mem::replace(&mut self.whirl.velocity, whole));
+        let particles = &self.solver.particles;
+        let samples = [0, particles.len() / 2, particles.len() - 1];
+        let squares = samples.map(|knot| particles[knot].velocity.distance_squared(whole));
+        let mut pull = squares.into_iter().fold(0.0, f64::max) / self.size;
+        // A strand's root may move in steps, which is no pull.
+        if self.solver.is_rope() && seconds > 0.0 {
+            pull += change / seconds;
+        }
+        // A blow is over too soon to set the knots zigzagging.
+        let least = self.gravity.length() * WHIRL_MARGIN;
+        let most = self.whirl.pull.max(least).max(self.size) * (1.0 + seconds / WHIRL_SECONDS);
+        self.whirl.pull = pull.min(most);
+        self.whirl.pull
     }
 
     fn forces(&self, dynamics: &Dynamics, airflow: Option<&Airflow>) -> Forces {

@@ -10,7 +10,10 @@ use super::{
     scene::Scene,
     state::Stage,
 };
-use crate::animate::{KnotPin, solver::Bounds};
+use crate::animate::{
+    KnotPin,
+    solver::{Bounds, Elasticity},
+};
 
 /// However small a body is, its pins may gain speed at this many times gravity without jumping.
 const SMOOTH_ACCELERATION: f64 = 10.0;
@@ -19,8 +22,9 @@ const SMOOTH_ACCELERATION: f64 = 10.0;
 const SHIFT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
 
 /// How far the particles are from where they should be. Each takes in those before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Misfit {
+    #[default]
     None,
     /// By no more than a shift of the whole world has been rounded, which wakes nothing.
     Rounding,
@@ -29,18 +33,32 @@ pub(super) enum Misfit {
     Shape,
 }
 
+/// What the game has done to a body since its last frame.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub(super) misfit: Misfit,
+    /// By how much it has been lengthened, and whether that carries on from the frame before.
+    pub(super) growth: f64,
+    pub(super) is_steady: bool,
+    /// How far it has been carried.
+    pub(super) shift: DVec3,
+    /// Whether the knots may have moved in the body's own space.
+    pub(super) has_moved: bool,
+}
+
 impl State {
-    /// Returns whether the knots may have moved in the body's own space.
+    /// Does all but [reshape](Self::reshape) it.
     pub(super) fn take_up_changes<M: Model>(
         &mut self,
         model: &M,
         memory: &M::Memory,
         scene: &Scene,
-    ) -> bool {
+    ) -> Change {
         let (before, old_size) = (self.take_up_placement(&scene.placement), self.size);
         let has_moved = before.to_world != self.placement.to_world;
         let (stage, is_starting) = (self.stage, self.stage == Stage::Unplaced);
-        let mut misfit = self.measure(model, memory, scene);
+        let mut misfit =
+            self.measure(model, memory, scene).max(core::mem::take(&mut self.misfit_due));
         self.set_gravity(scene);
         if has_moved || !self.rest.is_asleep() {
             model.prepare(self);
@@ -66,19 +84,41 @@ impl State {
         }
 
         misfit = misfit.max(self.find_colliders(scene, shift, misfit, stage));
-        self.reshape(misfit, self.size - old_size, scene);
-        has_moved || misfit != Misfit::None || shift != DVec3::ZERO
+        if shift.length() > self.rounding(shift) || stage == Stage::Teleported {
+            self.rig.forget_way();
+        }
+        let growth = if is_starting { 0.0 } else { self.size - old_size };
+        Change {
+            misfit,
+            growth,
+            is_steady: self.winch.observe(DVec3::X * growth, scene.seconds).is_steady(),
+            shift,
+            has_moved: has_moved || misfit != Misfit::None || shift != DVec3::ZERO,
+        }
     }
 
-    fn take_up_material<M: Model>(&mut self, model: &M, scene: &Scene) {
+    pub(super) fn take_up_material<M: Model>(&mut self, model: &M, scene: &Scene) {
         let material = model.material();
         let knot_mass =
             material.map(|it| f64::from(it.mass) / self.solver.structure.links.len() as f64);
-        self.solver.strength = material.and_then(|it| Some(f64::from(it.strength?) / knot_mass?));
+        let in_knots = |force: Option<f32>| Some(f64::from(force?) / knot_mass?);
+        self.solver.strength = material.and_then(|it| in_knots(it.strength));
+        let stiffness = material.and_then(|it| in_knots(it.axial_stiffness));
         if let Some(knot_mass) = knot_mass {
             self.take_up_loads(scene.loads, knot_mass);
         }
         self.knot_mass = knot_mass;
+        self.set_stiffness(stiffness);
+    }
+
+    /// It depends on which knots are anchored.
+    pub(super) fn set_stiffness(&mut self, stiffness: Option<f64>) {
+        self.solver.elasticity = stiffness.map(|stiffness| {
+            // A load can fall twice the rope's length. The rope alone comes to rest link by link.
+            let fall = if self.solver.has_loads() && !self.rig.has_lines() { 2.0 } else { 0.5 };
+            let hanging = self.solver.free_mass() * self.reference_gravity() / stiffness;
+            Elasticity { stiffness, give: 2.0 * hanging + fall * hanging.sqrt() }
+        });
     }
 
     /// Returns the placement that it had.
@@ -101,7 +141,7 @@ impl State {
     }
 
     /// The greatest sudden change in a pin's speed that is still a motion.
-    fn allowance(&self, scene: &Scene) -> f64 {
+    pub(super) fn allowance(&self, scene: &Scene) -> f64 {
         let gained =
             SMOOTH_ACCELERATION * self.reference_gravity() * scene.seconds.min(MAX_FRAME_SECONDS);
         self.natural_speed().max(gained)
@@ -222,6 +262,9 @@ impl State {
         if disturbance != Disturbance::None {
             self.rest.wake();
         }
+        if disturbance == Disturbance::Arrived {
+            self.rig.doubt_loose_lines();
+        }
         let was_held = disturbance >= Disturbance::Gone && self.solver.was_in_contact();
         let scenery = self.nearby.scenery(self.solver.structure.spacing());
         let is_struck = (disturbance == Disturbance::Arrived || stage == Stage::Teleported)
@@ -229,9 +272,9 @@ impl State {
         if was_held || is_struck { Misfit::Shape } else { Misfit::None }
     }
 
-    fn reshape(&mut self, misfit: Misfit, growth: f64, scene: &Scene) {
-        let is_winching = self.winch.observe(DVec3::X * growth, scene.seconds).is_steady()
-            && misfit == Misfit::Lengths;
+    /// Brings the knots to their pins and their lengths.
+    pub(super) fn reshape(&mut self, Change { misfit, is_steady, .. }: Change, scene: &Scene) {
+        let is_winching = is_steady && misfit == Misfit::Lengths;
         self.feed.clear();
         if misfit == Misfit::None {
             return;

@@ -28,6 +28,13 @@ impl Clock {
         self.unspent = self.unspent.min(MAX_FRAME_SECONDS) + seconds;
     }
 
+    /// A substep of at most `step` that leaves nothing over of a frame of `seconds`, which is yet to start.
+    pub(super) fn even_step(&self, step: f64, seconds: f64) -> f64 {
+        let due = self.unspent.clamp(0.0, MAX_FRAME_SECONDS) + seconds;
+        // A very short one would turn the rounding of a position into speed.
+        if due < step / 8.0 { step } else { due / (due / step * (1.0 - 1e-6)).ceil() }
+    }
+
     /// The next substep of a frame of `seconds`, if there is time for one.
     pub(super) fn next_substep(&mut self, step: f64, seconds: f64) -> Option<Substep> {
         // Without the slack, rounding would put off a substep that exactly ends the frame.

@@ -43,7 +43,24 @@ impl Pace for OnTicks {
 pub(crate) struct ColliderHistory {
     on_frames: Option<Seen>,
     on_ticks: Option<Seen>,
+    /// See [`Self::since_last_tick`].
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    before_physics: Option<Seen>,
     has_warned: bool,
+}
+
+#[cfg(any(feature = "avian2d", feature = "avian3d"))]
+impl ColliderHistory {
+    /// For seeing how it has moved between the end of one tick and the physics of the next.
+    pub(super) fn since_last_tick(&mut self) -> &mut Option<Seen> {
+        let earlier = self.before_physics;
+        self.before_physics = self.on_ticks.map(|seen| Seen {
+            travel: earlier.map(|it| it.travel).unwrap_or_default(),
+            turn: earlier.map(|it| it.turn).unwrap_or_default(),
+            ..seen
+        });
+        &mut self.before_physics
+    }
 }
 
 #[derive(Clone, Copy)]

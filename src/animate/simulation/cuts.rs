@@ -36,7 +36,7 @@ pub(super) fn make_due_cuts<P: Pace>(
 
 impl State {
     /// Notes that a rope of this `length`, in its own space, breaks in the middle of a link.
-    pub(in crate::animate) fn break_link(&mut self, link: usize, length: f32) {
+    pub(super) fn break_link(&mut self, link: usize, length: f32) {
         let links = &self.solver.structure.links;
         let share = (links[..link].iter().sum::<f64>() + links[link] / 2.0) / self.size;
         self.due_cuts.push(DueCut { distance: share as f32 * length, cause: CutCause::Tension });
@@ -55,7 +55,8 @@ impl State {
             is_beyond == (side == Side::Rest)
         });
         self.feed.clear();
-        self.borne.clear();
+        self.rig.forget_lines();
+        self.spacing.start_from(&self.solver.structure);
         (self.size, self.sizes) = (self.solver.structure.size(), Sizes::Cut);
         self.rest.wake();
         self.solver.structure.links.clone()

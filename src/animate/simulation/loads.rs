@@ -1,10 +1,11 @@
 //! The loads that ropes carry. Each is extra mass on the two knots either side of it.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::{ecs::entity_disabling::Disabled, math::DVec3, prelude::*};
 
 use super::{Health, State, colliders::Pace};
 use crate::{
     animate::{Rope, RopeLoad, SoftBody, solver::Burden},
+    follow::Follows,
     path::MAX_COORDINATE,
     ride::{Ride, Seat},
 };
@@ -90,6 +91,16 @@ pub(super) fn gather_loads<P: Pace>(
     loads.0.sort_unstable_by_key(|load| (load.seat.path, load.entity));
 }
 
+/// A load that is enabled again has the velocity that it had, whatever its rope has done since.
+pub(super) fn resume_load(
+    enabled: On<Remove, Disabled>,
+    mut loads: Query<&mut RopeLoad, (With<Follows>, Allow<Disabled>)>,
+) {
+    if let Ok(mut load) = loads.get_mut(enabled.entity) {
+        load.kick = Kick::To(load.velocity);
+    }
+}
+
 pub(super) fn report_velocities<P: Pace>(
     mut riders: Query<(&mut RopeLoad, &Ride)>,
     ropes: Query<&SoftBody, (With<Rope>, P)>,
@@ -112,6 +123,10 @@ impl Cargo {
         self.carried.retain_mut(|Carried { burden, .. }| {
             new_place(burden.place).map(|place| burden.place = place).is_some()
         });
+    }
+
+    pub(super) fn loads(&self) -> impl Iterator<Item = (Entity, Burden)> {
+        self.carried.iter().map(|it| (it.entity, it.burden))
     }
 
     pub(super) fn burdens(&self) -> impl Iterator<Item = Burden> {
@@ -181,7 +196,7 @@ impl State {
     }
 
     /// The velocity at a place in knots along a rope.
-    fn velocity_at(&self, place: f64) -> Option<DVec3> {
+    pub(super) fn velocity_at(&self, place: f64) -> Option<DVec3> {
         let knot = (place as usize).min(self.solver.particles.len().checked_sub(2)?);
         Some(self.velocity(knot)?.lerp(self.velocity(knot + 1)?, (place - knot as f64).min(1.0)))
     }

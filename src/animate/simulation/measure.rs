@@ -33,6 +33,9 @@ impl State {
         new.links.clear();
         new.row_links.clear();
         model.describe(memory, &scene.placement, new);
+        if model.material().is_some() {
+            self.spacing.adopt(new);
+        }
         if (old.rows() == 1) != (new.rows() == 1) {
             self.stage = Stage::Unplaced;
         }
@@ -59,6 +62,7 @@ impl State {
         }
         self.solver.resample(&self.spare);
         self.pins.renumber();
+        self.rig.forget_lines();
         let [old, new] = [&self.spare, &self.solver.structure].map(|it| it.links.len() as f64);
         self.cargo.renumber(|place| Some((place * new / old).min(new)));
         self.solver.set_burdens(self.cargo.burdens());
@@ -75,6 +79,13 @@ impl State {
         self.started_flat = shape.iter().all(|position| position.z == shape[0].z);
         self.solver.place(shape);
         (self.stage, self.pins, self.cargo) = (Stage::New, default(), default());
+        self.first_size = self.size;
+        self.rig.forget_lines();
+        if !model.outline().is_empty() && !scene.colliders.is_empty() {
+            let outline: Vec<_> =
+                model.outline().iter().map(|it| scene.placement.world(*it)).collect();
+            self.follow_outline(&outline, scene);
+        }
     }
 
     pub(super) fn set_gravity(&mut self, scene: &Scene) {

@@ -40,6 +40,11 @@ pub(in crate::animate) trait Model: Component + Sized {
         pin: impl Fn(KnotPin) -> Option<DVec3>,
     ) -> Vec<DVec3>;
 
+    /// The line that the game has given it to start along, in its own space.
+    fn outline(&self) -> &[Vec3] {
+        &[]
+    }
+
     /// `None` unless it bears loads.
     fn material(&self) -> Option<Material> {
         None
@@ -62,6 +67,9 @@ pub(crate) struct Material {
     pub(crate) length: f32,
     pub(crate) mass: f32,
     pub(crate) strength: Option<f32>,
+    pub(crate) axial_stiffness: Option<f32>,
+    pub(crate) winch_force: Option<f32>,
+    pub(crate) bears_bodies: bool,
 }
 
 /// The memory of a model that needs none.

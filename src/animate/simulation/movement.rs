@@ -17,7 +17,7 @@ const ABSURD: f64 = 300.0;
 
 /// How something has been moving.
 #[derive(Clone, Copy, Default)]
-pub(super) struct History {
+pub(crate) struct History {
     /// In the last frame, jump or not.
     last: DVec3,
     /// The last velocity that was no surprise.
@@ -26,8 +26,8 @@ pub(super) struct History {
 
 /// One frame's move.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Movement {
-    pub(super) moved: DVec3,
+pub(crate) struct Movement {
+    pub(crate) moved: DVec3,
     /// Its velocity if it is a motion.
     pub(super) velocity: DVec3,
     /// Its velocity if it is a jump.
@@ -46,7 +46,7 @@ impl History {
         Self::moving_at(turn(self.steady))
     }
 
-    pub(super) fn observe(&mut self, moved: DVec3, seconds: f64) -> Movement {
+    pub(crate) fn observe(&mut self, moved: DVec3, seconds: f64) -> Movement {
         let steady = self.steady;
         if seconds <= 0.0 {
             // No speed could make a move that takes no time.
@@ -82,8 +82,14 @@ impl Movement {
         if self.steady.length() > ABSURD * allowance { DVec3::ZERO } else { self.steady }
     }
 
+    /// Its velocity, leaving out whatever is a surprise.
+    #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    pub(crate) fn steady_velocity(&self) -> DVec3 {
+        if self.is_steady() { self.velocity } else { self.steady }
+    }
+
     /// Whether it carries on from the move before.
-    pub(super) fn is_steady(&self) -> bool {
+    pub(crate) fn is_steady(&self) -> bool {
         self.surprise == 0.0
     }
 }

@@ -1,5 +1,7 @@
 //! The colliders that one body could touch in this frame.
 
+use core::ops::Range;
+
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
@@ -13,14 +15,30 @@ use crate::animate::solver::{Bounds, Field, Obstacle, Root, Scenery, Solid, Solv
 /// jump, it would pass through the body.
 const COLLIDER_ALLOWANCE: f64 = 3.0;
 
+/// A collider is clear of a rope if it is further from it than this share of a link.
+const CLEAR: f64 = 0.25;
+
 #[derive(Clone, Default)]
 pub(super) struct Nearby {
     obstacles: Vec<Obstacle>,
     fields: Vec<Field>,
     roots: Vec<Root>,
-    entities: Vec<Entity>,
-    earlier: Vec<Entity>,
+    /// In order of entity.
+    neighbours: Vec<Neighbour>,
+    earlier: Vec<Neighbour>,
+    /// Those that the rope could not stop. It ignores each until that is clear of it.
+    passing: Vec<Entity>,
     thickness: f64,
+}
+
+/// One collider.
+#[derive(Clone)]
+pub(super) struct Neighbour {
+    entity: Entity,
+    obstacles: Range<usize>,
+    /// Whether it is on a dynamic body.
+    pub(super) is_dynamic: bool,
+    pub(super) is_moving: bool,
 }
 
 /// What a body is looking for.
@@ -49,11 +67,59 @@ pub(super) enum Disturbance {
 
 impl Nearby {
     pub(super) fn is_empty(&self) -> bool {
-        self.entities.is_empty()
+        self.neighbours.is_empty()
     }
 
-    pub(super) fn entities(&self) -> &[Entity] {
-        &self.entities
+    pub(super) fn entities(&self) -> impl Iterator<Item = Entity> {
+        self.neighbours.iter().map(|it| it.entity)
+    }
+
+    pub(super) fn is_passing(&self, entity: Entity) -> bool {
+        self.passing.contains(&entity)
+    }
+
+    /// Lets a collider through the rope.
+    pub(super) fn pass(&mut self, entity: Entity) {
+        if !self.is_passing(entity) {
+            self.passing.push(entity);
+            let neighbour = self.neighbours.iter().find(|it| it.entity == entity);
+            self.roots.extend(neighbour.map(Neighbour::spare_all));
+        }
+    }
+
+    /// Lets through each collider that is on these `links` and `gives_way`. Returns whether there is one.
+    pub(super) fn let_through(
+        &mut self,
+        rope: &Solver,
+        links: Range<usize>,
+        gives_way: impl Fn(&Neighbour) -> bool,
+    ) -> bool {
+        let count = self.passing.len();
+        for index in 0..self.neighbours.len() {
+            let neighbour = &self.neighbours[index];
+            if gives_way(neighbour) && !self.is_clear_of(neighbour, rope, links.clone(), 0.0) {
+                self.pass(neighbour.entity);
+            }
+        }
+        self.passing.len() > count
+    }
+
+    /// Whether a collider has been clear of these links for the last so many `seconds`.
+    fn is_clear_of(
+        &self,
+        collider: &Neighbour,
+        rope: &Solver,
+        links: Range<usize>,
+        seconds: f64,
+    ) -> bool {
+        let least = self.thickness + CLEAR * rope.structure.spacing();
+        self.obstacles[collider.obstacles.clone()].iter().all(|obstacle| {
+            let least = least + obstacle.velocity.length() * seconds;
+            let mut links = rope.particles[links.start..=links.end].windows(2);
+            links.all(|ends| {
+                obstacle.solid.gap_to_link([ends[0].position, ends[1].position]) > least
+            })
+        })
     }
 
     pub(super) fn scenery(&self, spacing: f64) -> Scenery<'_> {
@@ -62,8 +128,8 @@ impl Nearby {
     }
 
     pub(super) fn gather(&mut self, scene: &Scene, search: &Search, body: &Solver) -> Disturbance {
-        core::mem::swap(&mut self.entities, &mut self.earlier);
-        self.entities.clear();
+        core::mem::swap(&mut self.neighbours, &mut self.earlier);
+        self.neighbours.clear();
         self.obstacles.clear();
         self.fields.clear();
         self.roots.clear();
@@ -74,19 +140,43 @@ impl Nearby {
             let [obstacles, fields] = [self.obstacles.len(), self.fields.len()];
             self.add(collider, obstacle, scene, search);
             if self.obstacles.len() > obstacles || self.fields.len() > fields {
-                self.entities.push(collider.entity);
+                self.neighbours.push(Neighbour {
+                    entity: collider.entity,
+                    obstacles: obstacles..self.obstacles.len(),
+                    is_dynamic: collider.foreign.as_ref().is_some_and(|it| it.mass.is_some()),
+                    is_moving: disturbance != Disturbance::None,
+                });
                 self.find_roots(obstacles, body);
                 most = most.max(disturbance);
             }
         });
-        self.entities.sort_unstable();
-        if self.earlier.iter().any(|entity| self.entities.binary_search(entity).is_err()) {
+        self.neighbours.sort_unstable_by_key(|it| it.entity);
+        self.keep_passing(body, scene.seconds.min(MAX_FRAME_SECONDS));
+        if self.earlier.iter().any(|it| self.find(it.entity).is_none()) {
             most.max(Disturbance::Gone)
-        } else if self.entities.len() > self.earlier.len() {
+        } else if self.neighbours.len() > self.earlier.len() {
             most.max(Disturbance::Moving)
         } else {
             most
         }
+    }
+
+    fn find(&self, entity: Entity) -> Option<&Neighbour> {
+        let index = self.neighbours.binary_search_by_key(&entity, |it| it.entity).ok()?;
+        Some(&self.neighbours[index])
+    }
+
+    fn keep_passing(&mut self, rope: &Solver, seconds: f64) {
+        let links = 0..rope.structure.links.len();
+        let mut passing = core::mem::take(&mut self.passing);
+        passing.retain(|entity| {
+            let through =
+                self.find(*entity).filter(|it| !self.is_clear_of(it, rope, links.clone(), seconds));
+            let root = through.map(Neighbour::spare_all);
+            self.roots.extend(root.clone());
+            root.is_some()
+        });
+        self.passing = passing;
     }
 
     /// Adds a collider that moves as `whole` does, or those of its pieces that the body may reach.
@@ -164,8 +254,18 @@ impl Nearby {
     }
 }
 
+impl Neighbour {
+    fn spare_all(&self) -> Root {
+        Root { obstacles: self.obstacles.clone(), knots: 0..usize::MAX }
+    }
+}
+
 /// Whether a collider's move is a motion or a jump depends on the size of the body that it meets.
-fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> (Obstacle, Disturbance) {
+pub(super) fn as_seen(
+    collider: &Collider,
+    scene: &Scene,
+    search: &Search,
+) -> (Obstacle, Disturbance) {
     let Collider { solid, travel, turn, .. } = *collider;
     let lever = (solid.form.outer_radius())
         .unwrap_or_else(|| search.bounds.min.midpoint(search.bounds.max).distance(solid.centre));

@@ -4,7 +4,7 @@
 const SLEEP_SECONDS: f64 = 0.5;
 
 /// As a share of the body's natural speed.
-const SLEEP_SPEED: f64 = 3e-4;
+pub(super) const SLEEP_SPEED: f64 = 3e-4;
 
 /// Rows and columns that strain against each other in a fold can keep a cloth creeping for ever,
 /// as a collider can a rope that is drawn tight round it. While it is undisturbed and below this share of its natural speed, its damping grows.

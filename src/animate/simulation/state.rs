@@ -1,15 +1,27 @@
 //! All that a body keeps from frame to frame.
 
-use bevy::math::{DVec3, Vec3};
+use bevy::math::{DVec3, FloatExt, Vec3};
 
 use super::{
-    Placement, clock::Clock, cuts::DueCut, loads::Cargo, movement::History, nearby::Nearby,
-    pins::PinTracker, rest::Rest,
+    Placement,
+    advance::Whirl,
+    changes::Misfit,
+    clock::Clock,
+    cuts::DueCut,
+    loads::Cargo,
+    movement::History,
+    nearby::Nearby,
+    pins::PinTracker,
+    rest::Rest,
+    rig::{Rig, Spacing},
 };
 use crate::animate::{
     Dynamics,
     solver::{Solver, Structure},
 };
+
+/// Gravity is low below this share of Earth's, unless the body is so small that it still swings briskly.
+const LOW_GRAVITY: f64 = 0.1;
 
 #[derive(Clone, Default)]
 pub(in crate::animate) struct State {
@@ -25,6 +37,8 @@ pub(in crate::animate) struct State {
     pub(super) guessed_gravity: f64,
     /// See [`Structure::size`].
     pub(super) size: f64,
+    /// The same when it started. A rope that is wound in keeps the speeds that suit that.
+    pub(super) first_size: f64,
     /// Whether it started in one layer, which gusts must then keep it in.
     pub(super) started_flat: bool,
     pub(super) impulses: Vec<Impulse>,
@@ -35,7 +49,11 @@ pub(in crate::animate) struct State {
     /// The mass of one of a rope's knots, in the game's units.
     pub(super) knot_mass: Option<f64>,
     pub(in crate::animate) due_cuts: Vec<DueCut>,
-    pub(in crate::animate) borne: Vec<Borne>,
+    pub(super) rig: Rig,
+    pub(super) spacing: Spacing,
+    /// What a physics engine's step has found, for the next frame to put right.
+    pub(super) misfit_due: Misfit,
+    pub(super) whirl: Whirl,
     /// How its entity has been moving.
     pub(super) origin: History,
     /// How its size has been changing, along X.
@@ -83,13 +101,6 @@ pub(in crate::animate) enum Health {
     Faulty,
 }
 
-/// The force that a physics engine's joint carries in place of some links.
-#[derive(Clone)]
-pub(in crate::animate) struct Borne {
-    pub(in crate::animate) links: core::ops::Range<usize>,
-    pub(in crate::animate) force: f32,
-}
-
 #[derive(Clone)]
 pub(super) struct Impulse {
     pub(super) knot: usize,
@@ -121,9 +132,8 @@ impl State {
 
     /// A force, in the game's units.
     pub(crate) fn tension(&self, link: usize) -> Option<f64> {
-        let borne =
-            self.borne.iter().find(|it| it.links.contains(&link)).map_or(0.0, |it| it.force);
-        Some(self.solver.tensions.get(link)?.max(0.0) * self.knot_mass? + f64::from(borne))
+        let own = self.solver.tension(link)? * self.knot_mass?;
+        Some(self.rig.tension(link, own))
     }
 
     /// The model may have been edited.
@@ -139,9 +149,27 @@ impl State {
         )
     }
 
-    /// The acceleration that stiffness and sleep are measured against, even in zero gravity.
+    /// The acceleration that stiffness and jumps are measured against. Where there is next to no
+    /// gravity, it tends to Earth's.
     pub(crate) fn reference_gravity(&self) -> f64 {
-        Some(self.gravity.length()).filter(|gravity| *gravity > 0.0).unwrap_or(self.guessed_gravity)
+        let gravity = self.gravity.length();
+        let low = LOW_GRAVITY * self.size.min(self.guessed_gravity);
+        if gravity >= low { gravity } else { self.guessed_gravity.lerp(low, gravity / low) }
+    }
+
+    /// The natural speed that sleep is measured against. However slowly a body falls, it must not
+    /// sleep on the way.
+    pub(super) fn sleeping_speed(&self) -> f64 {
+        let gravity = Some(self.gravity.length()).filter(|it| *it > 0.0);
+        (gravity.unwrap_or(self.guessed_gravity) * self.size).sqrt()
+    }
+
+    pub(super) fn take_impulses(&mut self) {
+        for Impulse { knot, velocity } in self.impulses.drain(..) {
+            if let Some(particle) = self.solver.particles.get_mut(knot) {
+                particle.velocity += self.placement.confine(velocity);
+            }
+        }
     }
 
     /// √(gravity × size): the speed that is natural to a body at any scale.

@@ -82,16 +82,15 @@ impl Chain<'_> {
             let offset = b.position - a.position;
             let length = offset.length();
             let direction = offset * (length + f64::MIN_POSITIVE).recip();
+            // Nothing can be done for a link between two anchors.
+            let stretch = if a.inverse_mass + b.inverse_mass > 0.0 { length - rest } else { 0.0 };
             let shared = a.inverse_mass * direction.dot(before.direction);
             let coupling = shared * before_pivot;
             let compliance = if between_pins.contains(&link) { COMPLIANCE } else { 0.0 };
             before_pivot =
                 (a.inverse_mass + b.inverse_mass + compliance - shared * coupling).recip();
-            before = Row {
-                direction,
-                coupling,
-                pull: (length - rest + shared * before.pull) * before_pivot,
-            };
+            before =
+                Row { direction, coupling, pull: (stretch + shared * before.pull) * before_pivot };
             rows[link] = before;
         }
         let (mut carried, mut excess) = (0.0, 1.0);

@@ -47,6 +47,12 @@ impl Solver {
         }
     }
 
+    /// That of the particles that are not anchored, with their loads.
+    pub(crate) fn free_mass(&self) -> f64 {
+        let free = self.particles.iter().filter(|it| it.inverse_mass > 0.0);
+        free.map(|particle| particle.inverse_mass.recip()).sum()
+    }
+
     fn mass(&self, particle: usize) -> f64 {
         self.masses[particle] + self.loads.get(particle).unwrap_or(&0.0)
     }

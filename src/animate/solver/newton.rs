@@ -8,7 +8,7 @@
 use bevy::math::{DMat3, DVec3};
 
 use super::{
-    Particle, Span,
+    Elasticity, Particle, Span,
     block::{self, BlockRow},
     contact::Contact,
 };
@@ -49,6 +49,8 @@ pub(super) struct Newton {
     /// The stiffness of a taut link, and what it would be if the rope were not overstretched.
     taut: f64,
     nominal: f64,
+    /// The stiffness of a contact.
+    firm: f64,
     /// Where each particle would go with no links or contacts.
     free: Vec<DVec3>,
     links: Vec<Link>,
@@ -97,14 +99,21 @@ impl Newton {
         particles: &[Particle],
         rests: &[f64],
         tensions: &[f64],
+        elasticity: Option<Elasticity>,
         span: Span,
     ) {
         let masses = particles.iter().filter(|it| it.inverse_mass > 0.0);
         let mass = masses.map(|it| it.inverse_mass.recip()).sum::<f64>().max(1.0);
         self.nominal = (TAUT_STIFFNESS * mass * rests.len() as f64).min(MAX_STIFFNESS);
+        self.firm = self.nominal * CONTACT_STIFFNESS;
         self.taut = self.nominal;
         if span.seconds() > 0.0 {
-            self.ease(particles, rests, mass);
+            if let Some(Elasticity { stiffness, .. }) = elasticity {
+                let link = rests.iter().sum::<f64>() / rests.len() as f64;
+                self.nominal = self.nominal.min(stiffness * span.seconds().powi(2) / link);
+                self.taut = self.nominal;
+            }
+            self.ease(particles, rests, mass, elasticity.map_or(0.0, |it| it.give));
         }
         self.free.clear();
         self.free.extend(particles.iter().map(|particle| particle.position));
@@ -122,11 +131,11 @@ impl Newton {
 
     /// A rope that is too short for its way stays stretched, whatever it pulls with. This makes it
     /// softer, so that the pull does not throw its knots about.
-    fn ease(&mut self, particles: &[Particle], rests: &[f64], mass: f64) {
+    fn ease(&mut self, particles: &[Particle], rests: &[f64], mass: f64, give: f64) {
         let lengths = particles.windows(2).map(|ends| ends[0].previous.distance(ends[1].previous));
         let stretch: f64 = lengths.zip(rests).map(|(length, rest)| (length - rest).max(0.0)).sum();
         let strain = stretch / rests.iter().sum::<f64>();
-        if strain > OVERSTRETCHED {
+        if strain > OVERSTRETCHED + give {
             self.taut = self.taut.min(STRETCHED_PULL * mass / rests.len() as f64 / strain);
         }
     }
@@ -164,7 +173,7 @@ impl Newton {
                 || contact.new_depth(particles) > 0.0;
             let moved = contact.blend(|knot| particles[knot].velocity) * step - contact.carried;
             Press {
-                stiffness: if touches { self.nominal * CONTACT_STIFFNESS } else { 0.0 },
+                stiffness: if touches { self.firm } else { 0.0 },
                 force: 0.0,
                 slip: moved.reject_from_normalized(contact.outward).length().max(link * NO_SLIP),
             }
@@ -220,6 +229,10 @@ impl Newton {
             let stretch =
                 link.length - link.rest + link.direction.dot(ends[1].value - ends[0].value);
             let pull = link.stiffness * stretch;
+            if ends.iter().all(|row| row.diagonal.is_none()) {
+                link.pull = pull;
+                continue;
+            }
             // A push that a slack link could give with no visible change is not worth another try.
             let is_slight = pull.abs() < SLACK_STIFFNESS * link.rest * 1e-4;
             let stiffness = if stretch < 0.0 { SLACK_STIFFNESS } else { self.taut };
@@ -234,7 +247,7 @@ impl Newton {
             let moved = contact.blend(|knot| self.rows[knot].value);
             let depth = contact.new_depth(particles) - contact.outward.dot(moved);
             let force = (press.stiffness * depth).max(0.0);
-            let stiffness = if depth > 0.0 { self.nominal * CONTACT_STIFFNESS } else { 0.0 };
+            let stiffness = if depth > 0.0 { self.firm } else { 0.0 };
             note(stiffness == press.stiffness, Finding::WrongGuess);
             note(
                 (force - press.force).abs() * contact.friction <= 0.2 * force,

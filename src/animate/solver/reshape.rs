@@ -3,6 +3,8 @@
 //! Any strain that is left would turn into speed in the next substep, so each change ends with as
 //! many passes of the constraints as it takes.
 
+use core::ops::Range;
+
 use bevy::math::{DAffine3, DVec3};
 
 use super::{Scenery, Solver, Span, across, spread_along, structure::offsets};
@@ -94,6 +96,20 @@ impl Solver {
         });
         if !scenery.is_empty() {
             self.recover_if_strained(has_settled);
+        }
+    }
+
+    /// Draws in each of these links that is too long, from a `tied` end of them, whatever is in the way.
+    pub(crate) fn draw_in(&mut self, links: Range<usize>, tied: usize) {
+        let mut shorten = |link: usize, from: usize, to: usize| {
+            let start = self.particles[from].position;
+            let offset = self.particles[to].position - start;
+            self.particles[to].position =
+                start + offset.clamp_length_max(self.structure.links[link]);
+        };
+        match tied == links.start {
+            true => links.for_each(|link| shorten(link, link, link + 1)),
+            false => links.rev().for_each(|link| shorten(link, link + 1, link)),
         }
     }
 

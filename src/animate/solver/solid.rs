@@ -232,6 +232,22 @@ impl Form {
         }
     }
 
+    /// With its surface further out by a `margin`, which may be negative.
+    pub(crate) fn grown(self, margin: f64) -> Self {
+        let split = |radius: f64| ((radius + margin).max(0.0), (radius + margin).min(0.0));
+        match self {
+            Self::Rounded { core, radius } => {
+                let (radius, shrinkage) = split(radius);
+                Self::Rounded { core: (core + shrinkage).max(DVec3::ZERO), radius }
+            }
+            Self::Cylinder { core, radius } => {
+                let (radius, shrinkage) = split(radius);
+                Self::Cylinder { core: (core + shrinkage).max(DVec2::ZERO), radius }
+            }
+            Self::Ground | Self::Triangle { .. } => self,
+        }
+    }
+
     /// How far its middle is from its surface.
     pub(crate) fn inner_radius(&self) -> f64 {
         match *self {

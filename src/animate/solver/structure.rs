@@ -33,7 +33,7 @@ impl Structure {
 }
 
 /// Zero, then the running sums.
-pub(super) fn offsets(links: &[f64]) -> impl Iterator<Item = f64> {
+pub(crate) fn offsets(links: &[f64]) -> impl Iterator<Item = f64> {
     let sums = links.iter().scan(0.0, |sum, link| {
         *sum += link;
         Some(*sum)

@@ -1,7 +1,9 @@
 //! The systems that work with Avian, in either dimension.
 
 mod ground;
-mod joints;
+mod lines;
+mod pins;
+mod placing;
 mod platforms;
 mod scenery;
 
@@ -14,29 +16,69 @@ use bevy::{
 };
 
 use super::{avian::prelude::*, *};
+use crate::{
+    physics::watch::{Look, Moment},
+    space::Spaces,
+};
 
 pub(in crate::physics) fn finish(app: &mut App) {
     if app.is_plugin_added::<PhysicsSchedulePlugin>() {
         ground::plugin(app);
-        joints::plugin(app);
+        lines::plugin(app);
+        placing::plugin(app);
         platforms::plugin(app);
         scenery::plugin(app);
+        super::plugin(app);
+        keep_from_cut_parts(app);
     }
+}
+
+/// A part of a cut rope is a clone. It must not share the original's place in Avian's trees and islands.
+fn keep_from_cut_parts(app: &mut App) {
+    use avian::{
+        collider_tree::ColliderTreeProxyKey,
+        dynamics::solver::{
+            islands::BodyIslandNode,
+            solver_body::{SolverBody, SolverBodyInertia},
+        },
+    };
+    type Private = (
+        (ColliderTreeProxyKey, ColliderOf, RigidBodyColliders, ColliderMarker),
+        (BodyIslandNode, SolverBody, SolverBodyInertia, Sleeping),
+    );
+    let world = app.world_mut();
+    let private = world.register_bundle::<Private>().explicit_components().to_vec();
+    world.resource_mut::<crate::animate::Uncloned>().0.extend(private);
 }
 
 #[derive(SystemParam)]
 struct Clocks<'w> {
     fixed: Res<'w, Time<Fixed>>,
     physics: Res<'w, Time<Physics>>,
+    frames: Res<'w, Time<Virtual>>,
 }
 
 impl Clocks<'_> {
+    fn moment(&self, look: Look) -> Moment {
+        let now = self.frames.elapsed_secs_f64();
+        match look {
+            Look::Early | Look::Late => Moment { look, now, seconds: self.frames.delta_secs_f64() },
+            Look::Tick => {
+                let now = now - self.fixed.overstep().as_secs_f64();
+                Moment { look, now, seconds: self.fixed.delta_secs_f64() }
+            }
+        }
+    }
+
     /// The time that Avian will simulate in this tick, unless that is none.
     fn step_seconds(&self) -> Option<f32> {
         let seconds = self.fixed.delta_secs() * self.physics.relative_speed();
         Some(seconds).filter(|seconds| *seconds > 0.0 && !self.physics.is_paused())
     }
 }
+
+type Transforms<'w, 's> =
+    ParamSet<'w, 's, (Spaces<'static, 'static>, Query<'static, 'static, &'static mut Transform>)>;
 
 /// Finds the rigid body that an entity moves with.
 #[derive(SystemParam)]

@@ -1,35 +1,88 @@
 //! Driving kinematic followers by their velocities. Avian takes a written `Transform` for a
 //! teleport, which carries nothing along.
 
-use bevy::{ecs::query::QueryData, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, query::QueryData},
+    prelude::*,
+};
 use bevy_transform_interpolation::{RotationEasingState, TranslationEasingState};
 
 use super::*;
 use crate::{
     follow::{FixedTimestep, Follows, WantedPose},
     physics::{Driven, Supplied},
-    space::{self, Spaces, turn_between},
+    space::{self, turn_between},
     systems::{AfterSettling, BezierPathSystems, Settled},
+    timestep::Halted,
 };
 
 pub(super) fn plugin(app: &mut App) {
-    let enrol = || (release, adopt).chain();
+    let enrol = || (release, adopt, halt).chain();
     app.add_systems(
         FixedPreUpdate,
         (enrol().before(BezierPathSystems::Build), drive.after(BezierPathSystems::Follow)),
     )
     .add_systems(PostUpdate, enrol().in_set(BezierPathSystems::Load))
-    .add_systems(AfterSettling, show_new.in_set(Settled::Bodies));
+    .add_systems(AfterSettling, show_new.in_set(Settled::Bodies))
+    .add_observer(give_up::<FixedTimestep>(Supplied::FixedTimestep))
+    .add_observer(give_up::<WantedPose>(Supplied::WantedPose))
+    .add_observer(give_up::<SleepingDisabled>(Supplied::SleepingDisabled));
+}
+
+/// A component that the game has replaced or removed is the game's from then on.
+fn give_up<C: Component>(
+    part: Supplied,
+) -> impl Fn(On<Discard, C>, Query<&mut Driven, Allow<Disabled>>) {
+    move |replaced, mut platforms| {
+        if let Ok(mut driven) = platforms.get_mut(replaced.entity) {
+            driven.supplied.retain(|it| *it != part);
+        }
+    }
+}
+
+/// A platform waits while its body is disabled.
+fn halt(
+    platforms: Query<
+        (Entity, Option<&Driven>, Has<RigidBodyDisabled>, Has<Halted>),
+        Or<(With<Driven>, With<Halted>)>,
+    >,
+    mut commands: Commands,
+) {
+    for (entity, driven, is_disabled, is_halted) in &platforms {
+        if driven.is_some_and(|it| it.engine != DIMENSIONS) {
+            continue;
+        }
+        match (driven.is_some() && is_disabled, is_halted) {
+            (true, false) => _ = commands.entity(entity).try_insert(Halted),
+            (false, true) => _ = commands.entity(entity).try_remove::<Halted>(),
+            _ => {}
+        }
+    }
 }
 
 fn adopt(
     followers: Query<
-        (Entity, &RigidBody, Has<FixedTimestep>, Has<WantedPose>, Has<SleepingDisabled>),
-        (With<Follows>, Without<Driven>),
+        (
+            Entity,
+            &RigidBody,
+            Has<FixedTimestep>,
+            Has<WantedPose>,
+            Has<SleepingDisabled>,
+            Option<&Driven>,
+        ),
+        (
+            With<Follows>,
+            Or<(
+                Without<Driven>,
+                Without<FixedTimestep>,
+                Without<WantedPose>,
+                Without<SleepingDisabled>,
+            )>,
+        ),
     >,
     mut commands: Commands,
 ) {
-    for (entity, _, is_fixed, has_pose, stays_awake) in
+    for (entity, _, is_fixed, has_pose, stays_awake, earlier) in
         followers.iter().filter(|it| it.1.is_kinematic())
     {
         let parts = [
@@ -37,14 +90,12 @@ fn adopt(
             (Supplied::WantedPose, has_pose),
             (Supplied::SleepingDisabled, stays_awake),
         ];
-        let supplied = parts.into_iter().filter(|(_, has)| !has).map(|(part, _)| part).collect();
-        let driven = Driven { engine: DIMENSIONS, supplied };
-        commands.entity(entity).try_insert_if_new((
-            driven,
-            FixedTimestep,
-            WantedPose::default(),
-            SleepingDisabled,
-        ));
+        let missing = parts.into_iter().filter(|(_, has)| !has).map(|(part, _)| part);
+        let supplied = earlier.iter().flat_map(|it| &it.supplied).copied().chain(missing).collect();
+        commands
+            .entity(entity)
+            .try_insert_if_new((FixedTimestep, WantedPose::default(), SleepingDisabled))
+            .try_insert(Driven { engine: DIMENSIONS, supplied });
     }
 }
 
@@ -97,10 +148,11 @@ struct Platform {
     rotation_easing: Option<&'static mut RotationEasingState>,
 }
 
-type Transforms<'w, 's> =
-    ParamSet<'w, 's, (Spaces<'static, 'static>, Query<'static, 'static, &'static mut Transform>)>;
-
-fn drive(mut platforms: Query<Platform, With<Driven>>, mut transforms: Transforms, clocks: Clocks) {
+fn drive(
+    mut platforms: Query<Platform, (With<Driven>, Without<Halted>)>,
+    mut transforms: Transforms,
+    clocks: Clocks,
+) {
     let tick = clocks.fixed.delta_secs();
     for mut body in &mut platforms {
         let wanted = *body.wanted;

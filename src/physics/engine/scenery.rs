@@ -152,7 +152,7 @@ fn filter_bodies(
     for (entity, layers, rope, filter) in &mut bodies {
         wanted.layers = layers.map(foreign_layers);
         wanted.holders.clear();
-        for pin in rope.into_iter().flat_map(Rope::each_pin) {
+        for (_, pin) in rope.into_iter().flat_map(Rope::each_pin) {
             // A grapple wraps the scenery that it is in, and a rope can lie on the deck that it is a child of.
             let holder = match pin {
                 KnotPin::Entity { entity, .. } => {

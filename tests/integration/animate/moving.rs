@@ -168,3 +168,45 @@ fn a_bridge_is_upright_again_after_a_storm() {
     game.settle(rope);
     assert_at(*game.get::<BezierPath>(rope).frame_at(4.5).up, Vec3::Y, 0.02);
 }
+
+#[test]
+fn a_body_that_is_whirled_far_harder_than_it_falls_keeps_its_length_and_stays_smooth() {
+    for (rate, gravity) in [(120.0, 9.81), (144.0, 0.0), (144.0, 1e-3)] {
+        let mut game = Game::at_rate(rate);
+        game.insert_resource(GlobalGravity(Vec3::NEG_Y * gravity));
+        let hub = game.spawn(Transform::default());
+        let [start, end] = [Vec3::X, Vec3::X * 2.0];
+        let flag = (
+            Cloth::new(vec2(1.0, 0.2), 9, 3).with_column_pinned(0),
+            Transform::from_translation(start),
+        );
+        let bodies = [
+            game.spawn((Rope::hanging(start, end), ChildOf(hub))),
+            game.spawn((Rope::hanging(start, end).with_knots(40), ChildOf(hub))),
+            game.spawn((Hair::straight(start, end, 9).with_stiffness(0.0), ChildOf(hub))),
+            game.spawn((flag, ChildOf(hub))),
+        ];
+        // It comes to 20 radians a second, which pulls on the tip at 80 times Earth's gravity.
+        game.play(5.0, |game, time| {
+            let angle = if time < 2.0 { 5.0 * time * time } else { 20.0 * (time - 1.0) };
+            game.edit::<Transform>(hub).rotation = Quat::from_rotation_y(angle);
+        });
+        for (index, body) in bodies.into_iter().enumerate() {
+            let mut row = game.points(body);
+            row.truncate(if index == 3 { 9 } else { 40 });
+            assert_near(super::chord_length(&row), 1.0, 0.02);
+            assert!(row[0].distance(row[row.len() - 1]) > 0.95, "{index} at {rate} Hz: {row:?}");
+        }
+    }
+}
+
+#[test]
+fn next_to_no_gravity_is_much_as_none() {
+    let swings = [0.0, 1e-6, 1e-3].map(|gravity| {
+        let cord = hanging(1.0).with_gravity(Vec3::NEG_Y * gravity).with_stiffness(0.5);
+        let (game, [_, cord]) = run(60.0, 6.0, cord);
+        game.tip(cord)
+    });
+    assert!(swings[0].x < -0.5);
+    swings.into_iter().for_each(|tip| assert_at(tip, swings[0], 0.02));
+}

@@ -15,6 +15,28 @@ fn ball(radius: f32) -> Collider {
     Collider::sphere(radius)
 }
 
+/// A round bar across the XY plane.
+fn peg(radius: f32) -> Collider {
+    Collider::capsule_endpoints(radius, Vec3::Z * -4.0, Vec3::Z * 4.0)
+}
+
+/// A [`block`] that is only a surface.
+fn mesh_block(width: f32, height: f32) -> Collider {
+    let block = avian3d::parry::shape::Cuboid::new(vec3(width, height, width) / 2.0);
+    let (corners, faces) = block.to_trimesh();
+    Collider::trimesh(corners, faces)
+}
+
+/// A square of ground with this `height` at each x, in 128 cells.
+fn terrain(width: f32, height: impl Fn(f32) -> f32) -> Collider {
+    let heights = (0..=128).map(|line| vec![height((line as f32 / 128.0 - 0.5) * width); 129]);
+    Collider::heightfield(heights.collect(), vec3(width, 1., width))
+}
+
+fn in_space(vector: Vec3) -> Vec3 {
+    vector
+}
+
 fn vector(x: f32, y: f32) -> Vec3 {
     vec3(x, y, 0.0)
 }

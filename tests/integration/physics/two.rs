@@ -14,6 +14,28 @@ fn ball(radius: f32) -> Collider {
     Collider::circle(radius)
 }
 
+/// A round bar across the XY plane.
+fn peg(radius: f32) -> Collider {
+    Collider::circle(radius)
+}
+
+/// A [`block`] that is only a surface.
+fn mesh_block(width: f32, height: f32) -> Collider {
+    let corners = [[-1., -1.], [1., -1.], [1., 1.], [-1., 1.]];
+    let corners = corners.map(|corner| Vec2::from(corner) * vec2(width, height) / 2.0);
+    Collider::trimesh(corners.to_vec(), vec![[0, 1, 2], [0, 2, 3]])
+}
+
+/// A square of ground with this `height` at each x, in 128 cells.
+fn terrain(width: f32, height: impl Fn(f32) -> f32) -> Collider {
+    let heights = (0..=128).map(|line| height((line as f32 / 128.0 - 0.5) * width));
+    Collider::heightfield(heights.collect(), vec2(width, 1.))
+}
+
+fn in_space(vector: Vec2) -> Vec3 {
+    vector.extend(0.0)
+}
+
 fn vector(x: f32, y: f32) -> Vec2 {
     vec2(x, y)
 }

@@ -12,10 +12,6 @@ fn hang(game: &mut Game, angle: f32) -> [Entity; 2] {
     [rope, load]
 }
 
-fn joints(game: &mut Game) -> usize {
-    game.world_mut().query::<&DistanceJoint>().iter(game.world()).count()
-}
-
 #[test]
 fn a_crate_hangs_at_the_ropes_length_and_swings_at_a_pendulums_period() {
     for hertz in [30, 60, 144] {
@@ -103,12 +99,12 @@ fn whatever_ends_the_rope_lets_go() {
         let mut game = game_at(60.0);
         let [rope, load] = hang(&mut game, 0.0);
         game.frames(120);
-        assert_eq!(joints(&mut game), 1);
+        assert_near(game.position(load).y, -3.0, 0.01);
         end(&mut game, rope);
         game.world_mut().flush();
         game.frames(60);
         assert_near(game.position(load).y, -3.0 - 9.81 / 2.0, 0.2);
-        assert_eq!((joints(&mut game), take_warnings()), (0, vec![]));
+        assert_eq!(take_warnings(), [""; 0]);
     }
 }
 
@@ -124,7 +120,7 @@ fn the_load_is_tension_and_can_break_the_rope() {
             assert_near(game.get::<SoftBody>(rope).tension(8).unwrap(), 98.1, 2.0);
             game.world_mut().despawn(load);
             game.frames(2);
-            assert_eq!(joints(&mut game), 0);
+            assert!(game.get::<SoftBody>(rope).tension(8).unwrap() < 1.0);
         }
     }
 }

@@ -111,3 +111,27 @@ fn it_stops_without_a_path_and_flies_on_as_a_dynamic_body() {
     assert_near(game.position(thrown).x, 4.0, 1e-2);
     assert!(!game.has::<SleepingDisabled>(thrown) && !game.has::<WantedPose>(thrown));
 }
+
+#[test]
+fn it_waits_while_its_body_is_disabled() {
+    let mut game = game_at(60.0);
+    let [_, platform] = game.ride(straight(100.0), platform(2.0));
+    game.frames(60);
+    game.insert(platform, RigidBodyDisabled);
+    game.frames(60);
+    assert_near(game.position(platform).x, 2.0, 1e-3);
+    game.world_mut().entity_mut(platform).remove::<RigidBodyDisabled>();
+    game.frames(60);
+    assert_near(game.position(platform).x, 4.0, 1e-3);
+}
+
+#[test]
+fn what_the_game_has_added_to_it_stays_when_it_is_a_platform_no_more() {
+    let mut game = game_at(60.0);
+    let [_, platform] = game.ride(straight(100.0), platform(2.0));
+    game.frames(5);
+    game.insert(platform, SleepingDisabled);
+    game.world_mut().entity_mut(platform).remove::<Follows>();
+    game.frames(5);
+    assert!(game.has::<SleepingDisabled>(platform) && !game.has::<FixedTimestep>(platform));
+}

@@ -1,0 +1,93 @@
+//! How much rope is out between two ties.
+//!
+//! A steady change of length is a motion: the feed. Any other change leaves an excess, which is reeled
+//! in without leaving the load any speed.
+
+use super::Make;
+
+/// A rope that does not stretch makes up a jump below this share of its length at once.
+const SLIGHT_JUMP: f64 = 0.05;
+
+#[derive(Clone, Copy)]
+pub(super) struct Winch {
+    /// The length that the game wants.
+    rest: f64,
+    /// How fast that is growing.
+    pub(super) feed: f64,
+    /// Rope that is out beyond it.
+    pub(super) excess: f64,
+    /// By how much the line was longer than the rope that is out, when it was last measured.
+    stretch: f64,
+    /// How much was out at the start of the frame. `None` before the first.
+    first_out: Option<f64>,
+}
+
+impl Winch {
+    /// `strain` is the most that an elastic rope is to start with.
+    pub(super) fn new(rest: f64, strain: f64) -> Self {
+        Self { rest, feed: 0.0, excess: 0.0, stretch: strain * rest, first_out: None }
+    }
+
+    pub(super) fn out(&self) -> f64 {
+        self.rest + self.excess
+    }
+
+    /// Negative if it is slack.
+    pub(super) fn stretch(&self) -> f64 {
+        self.stretch
+    }
+
+    /// Takes up what has changed between two frames. The line is now of this `length`.
+    /// Returns whether the rope or the line has another length than it had.
+    pub(super) fn start_frame(&mut self, rest: f64, feed: f64, length: f64, make: &Make) -> bool {
+        let before = self.stretch;
+        self.excess = (self.out() - rest).max(0.0);
+        self.rest = rest;
+        self.feed = feed;
+        let jump = length - self.out() - self.stretch.max(0.0);
+        let slight = if make.stiffness.is_some() { make.skin } else { SLIGHT_JUMP * rest };
+        if jump > slight {
+            self.excess += jump;
+        }
+        self.measure(length);
+
+        // How slack it is makes no difference to what it holds.
+        let noise = 10.0 * make.skin;
+        let has_jumped = (self.stretch.max(-2.0 * noise) - before.max(-2.0 * noise)).abs() > noise;
+        let out = self.out();
+        has_jumped
+            || self.first_out.replace(out).is_none_or(|first| (first - out).abs() > 0.1 * make.skin)
+    }
+
+    /// As a ratchet does, it keeps whatever excess has gone slack.
+    pub(super) fn measure(&mut self, length: f64) {
+        self.excess = self.excess.min((length - self.rest).max(0.0));
+        self.stretch = length - self.out();
+    }
+
+    /// The speed at which to reel in the excess. From this, gravity alone stops whatever rides on the
+    /// load just as it arrives.
+    pub(super) fn reeling_speed(&self, make: &Make, seconds: f64) -> f64 {
+        (2.0 * make.gravity * self.excess).sqrt().min(self.excess / seconds)
+    }
+
+    /// Turns it at the `feed` and this reeling speed, whatever pulls on it.
+    pub(super) fn turn(&mut self, reeling: f64, seconds: f64) {
+        self.rest = (self.rest + self.feed * seconds).max(0.0);
+        self.excess = (self.excess - reeling * seconds).max(0.0);
+    }
+
+    /// The same, but it stalls when it has this much out, or less.
+    pub(super) fn turn_until(&mut self, least: f64, reeling: f64, seconds: f64) {
+        let least = least.min(self.out());
+        self.turn(reeling, seconds);
+        self.excess = self.excess.max(least - self.rest);
+    }
+
+    /// Lets time pass while it takes in nothing but slack.
+    pub(super) fn strain(&mut self, seconds: f64) {
+        let out = self.out();
+        self.rest = (self.rest + self.feed * seconds).max(0.0);
+        self.excess = (out - self.rest).max(0.0);
+    }
+}
