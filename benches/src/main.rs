@@ -8,6 +8,7 @@ mod crowds;
 mod fixtures;
 mod followers;
 mod harness;
+mod levels;
 mod nearest;
 mod positions;
 mod report;
@@ -19,7 +20,7 @@ use std::process::ExitCode;
 
 use report::Report;
 
-const GROUPS: [(&str, fn(&mut Report)); 9] = [
+const GROUPS: [(&str, fn(&mut Report)); 10] = [
     ("positions", positions::run),
     ("nearest", nearest::run),
     ("tables", tables::run),
@@ -27,6 +28,7 @@ const GROUPS: [(&str, fn(&mut Report)); 9] = [
     ("crowds", crowds::run),
     ("strands", strands::run),
     ("bodies", bodies::run),
+    ("levels", levels::run),
     ("routes", routes::run),
     ("building", building::run),
 ];

@@ -1,6 +1,6 @@
 //! The Markdown tables of results.
 
-use std::fmt;
+use std::{fmt, time::Duration};
 
 use crate::harness::Timing;
 
@@ -9,6 +9,8 @@ pub(crate) struct Report {
     peers: Vec<String>,
     crowds: Vec<String>,
     sizes: Vec<String>,
+    ropes: Vec<String>,
+    first_ropes: Vec<String>,
 }
 
 /// One side of a comparison.
@@ -39,6 +41,10 @@ impl fmt::Display for Side {
     }
 }
 
+fn related(work: &str, [timing, baseline]: [Timing; 2]) -> String {
+    format!("| {work} | {timing} | {baseline} | **{:.2}** |", timing.over(baseline))
+}
+
 impl Report {
     pub(crate) fn compare(
         &mut self,
@@ -57,9 +63,19 @@ impl Report {
     }
 
     /// Records a frame of a crowd, and one of its baseline.
-    pub(crate) fn relate(&mut self, work: &str, [crowd, baseline]: [Timing; 2]) {
-        let ratio = crowd.over(baseline);
-        self.crowds.push(format!("| {work} | {crowd} | {baseline} | **{ratio:.2}** |"));
+    pub(crate) fn relate(&mut self, work: &str, timings: [Timing; 2]) {
+        self.crowds.push(related(work, timings));
+    }
+
+    /// The same for a rope in a level.
+    pub(crate) fn relate_rope(&mut self, work: &str, timings: [Timing; 2]) {
+        self.ropes.push(related(work, timings));
+    }
+
+    /// Records the frame in which a level gets its first rope, and the memory that this takes.
+    pub(crate) fn note_first_rope(&mut self, level: &str, frame: Duration, bytes: usize) {
+        let (millis, megabytes) = (frame.as_secs_f64() * 1e3, bytes as f64 / 1e6);
+        self.first_ropes.push(format!("| {level} | {millis:.2} ms | {megabytes:.1} MB |"));
     }
 
     /// Records what an item costs at the workload's usual size, and at ten times that.
@@ -71,6 +87,8 @@ impl Report {
         for (heading, rows) in [
             ("Work | Time | Error | Peer | Time | Error | Ours is", self.peers),
             ("Followers | Frame | Baseline | Ratio", self.crowds),
+            ("A rope; its baseline | Frame | Baseline | Ratio", self.ropes),
+            ("Level | The first frame of a rope | Memory", self.first_ropes),
             ("Work | Usual size | Ten times the size", self.sizes),
         ] {
             if !rows.is_empty() {
