@@ -15,6 +15,34 @@ pub(crate) struct Seat {
     pub(crate) segments: usize,
     /// Its velocity along the path, in world space.
     pub(crate) velocity: Vec3,
+    /// The same for its steady gain of speed. A sudden change of speed is none.
+    pub(crate) acceleration: Vec3,
+    pub(crate) gait: Gait,
+}
+
+/// How a follower has been going, by its own clock. Both are signed as its velocity along the path is.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Gait {
+    speed: f32,
+    /// In the last step, sudden or not.
+    gain: f32,
+    pub(crate) steady_gain: f32,
+}
+
+impl Gait {
+    pub(crate) fn at(speed: f32) -> Self {
+        Self { speed, gain: 0.0, steady_gain: 0.0 }
+    }
+
+    /// A gain is steady as far as two steps in a row agree on it.
+    pub(crate) fn after(self, speed: f32, seconds: f32) -> Self {
+        let gain = (speed - self.speed) / seconds;
+        if !gain.is_finite() {
+            return Self { speed, ..self };
+        }
+        let steady_gain = gain.clamp(self.gain.min(0.0), self.gain.max(0.0));
+        Self { speed, gain, steady_gain }
+    }
 }
 
 /// A path is about to end at `distance`, and `rest` to carry on from there.

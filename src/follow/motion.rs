@@ -98,9 +98,9 @@ type Ticking = (OnTicks, Without<Halted>);
 
 pub(super) fn plugin(app: &mut App) {
     stretch::plugin(app);
-    let tick = (one_frame::<Ticking>(), note_rides, wish::publish::<Ticking>);
+    let tick = (one_frame::<Ticking>(), note_rides::<Ticking>, wish::publish::<Ticking>);
     let tick = run_in_place(app, "Follow on ticks", tick.chain());
-    let frame = (one_frame::<OnFrames>(), note_rides, report_stranded);
+    let frame = (one_frame::<OnFrames>(), note_rides::<OnFrames>, report_stranded);
     let frame = run_in_place(app, "Follow on frames", frame.chain());
     app.register_type::<ends::Overrun>()
         .register_type::<ends::Turns>()

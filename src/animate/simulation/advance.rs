@@ -58,6 +58,7 @@ impl State {
     fn advance(&mut self, dynamics: &Dynamics, weight_share: f64, scene: &Scene) -> Option<usize> {
         self.take_impulses();
         let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
+        self.take_recoils(seconds);
         let pull = self.gravity.length().max(self.whirl(seconds) / WHIRL_MARGIN);
         self.solver.start_frame();
         let structure = &self.solver.structure;

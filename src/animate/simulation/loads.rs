@@ -51,9 +51,11 @@ pub(super) struct Cargo {
 }
 
 #[derive(Clone, Copy)]
-struct Carried {
-    entity: Entity,
-    burden: Burden,
+pub(super) struct Carried {
+    pub(super) entity: Entity,
+    pub(super) burden: Burden,
+    /// What its own acceleration along the rope does to the rope, as an acceleration of its mass.
+    pub(super) recoil: DVec3,
 }
 
 impl Loads {
@@ -125,8 +127,8 @@ impl Cargo {
         });
     }
 
-    pub(super) fn loads(&self) -> impl Iterator<Item = (Entity, Burden)> {
-        self.carried.iter().map(|it| (it.entity, it.burden))
+    pub(super) fn loads(&self) -> &[Carried] {
+        &self.carried
     }
 
     pub(super) fn burdens(&self) -> impl Iterator<Item = Burden> {
@@ -176,7 +178,8 @@ impl State {
                     has_changed = true;
                 }
             }
-            carried.push(Carried { entity: load.entity, burden });
+            let recoil = self.placement.confine(-load.seat.acceleration.as_dvec3());
+            carried.push(Carried { entity: load.entity, burden, recoil });
         }
         if has_changed {
             self.solver.set_burdens(self.cargo.burdens());
@@ -192,6 +195,13 @@ impl State {
             };
             self.solver.kick_burden(carried.burden, self.placement.confine(change));
             self.rest.wake();
+        }
+    }
+
+    /// Lets the loads that are gaining speed along the rope pull on it for so many `seconds`.
+    pub(super) fn take_recoils(&mut self, seconds: f64) {
+        for load in self.cargo.carried.iter().filter(|load| load.recoil != DVec3::ZERO) {
+            self.solver.kick_burden(load.burden, load.recoil * seconds);
         }
     }
 

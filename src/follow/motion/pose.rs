@@ -62,8 +62,14 @@ impl<'a> Spot<'a> {
 
     #[inline]
     pub(super) fn world_velocity(self, follower: &PathFollower) -> WorldVelocity {
+        WorldVelocity(self.world_direction() * follower.velocity())
+    }
+
+    /// That of the path, or zero if it has none.
+    #[inline]
+    pub(super) fn world_direction(self) -> Vec3 {
         let direction = self.path.to_world.transform_vector3a(self.forward().normalize_or_zero());
-        WorldVelocity((direction.normalize_or_zero() * follower.velocity()).into())
+        direction.normalize_or_zero().into()
     }
 }
 

@@ -1,19 +1,26 @@
 //! What followers do for ropes: they say where they weigh, and stay on their part of one that is cut.
 
-use bevy::{ecs::entity_disabling::Disabled, prelude::*};
+use bevy::{
+    ecs::{entity_disabling::Disabled, query::ArchetypeFilter},
+    prelude::*,
+};
 
 use super::{pose::Spot, track::Paths};
 use crate::{
     follow::{Followers, Follows, NextPath, PathFollower, PathMarkers, PathPlace, follower::Seek},
     path::BezierPath,
-    ride::{PathSplit, Ride, Seat},
+    ride::{Gait, PathSplit, Ride, Seat},
 };
 
-pub(super) fn note_rides(
-    mut riders: Query<(&mut Ride, Option<(&PathFollower, &Follows)>)>,
+pub(super) fn note_rides<Clock: ArchetypeFilter>(
+    mut riders: Query<(Entity, &mut Ride, Option<(&PathFollower, &Follows)>)>,
+    on_clock: Query<(), Clock>,
     paths: Paths,
+    time: Option<Res<Time>>,
 ) {
-    for (mut ride, follower) in &mut riders {
+    let seconds = time.map_or(0.0, |time| time.delta_secs());
+    for (entity, mut ride, follower) in &mut riders {
+        let earlier = ride.0;
         ride.0 = follower.and_then(|(follower, follows)| {
             let path = paths.get(follows.0).filter(|path| follower.path == Some(path.entity))?;
             let spot = Spot::of(follower, &path, None);
@@ -21,11 +28,20 @@ pub(super) fn note_rides(
             let [start, end] = [segment, segment + 1].map(|it| f64::from(table.segment_start(it)));
             let share = (follower.distance - start) / (end - start).max(f64::MIN_POSITIVE);
             let place = segment as f64 + share.clamp(0.0, 1.0);
+            let gait = match earlier {
+                None => Gait::at(follower.velocity()),
+                Some(seat) if on_clock.contains(entity) => {
+                    seat.gait.after(follower.velocity(), seconds)
+                }
+                Some(seat) => seat.gait,
+            };
             Some(Seat {
                 path: path.entity,
                 place,
                 segments: path.curve.segments().len(),
                 velocity: spot.world_velocity(follower).0,
+                acceleration: spot.world_direction() * gait.steady_gain,
+                gait,
             })
         });
     }

@@ -220,3 +220,45 @@ fn a_mass_or_a_strength_that_is_unusable_warns_once() {
         assert_eq!(take_warnings().len(), 1);
     }
 }
+
+#[test]
+fn a_climber_pulls_harder_while_it_gains_speed() {
+    for (rate, rope) in RATES.into_iter().flat_map(|rate| {
+        [hanging(8.0), hanging(8.0).with_winch_force(1e4)].map(|rope| (rate, rope))
+    }) {
+        let mut game = Game::at_rate(rate);
+        let rope = game.spawn(rope.with_strength(2.0 * 70.0 * G));
+        let place = PathFollower::default().starting_at(7.0);
+        let climber = game.spawn((Follows(rope), place, RopeLoad::new(70.0)));
+        game.frames(3);
+        game.settle(rope);
+        // A sudden start is a change, which jerks nothing.
+        game.edit::<PathFollower>(climber).set_speed(-0.5);
+        game.play(0.5, |game, _| assert_near(game.tension(rope, 0) / (70.0 * G), 1.0, 0.1));
+        game.insert(climber, Acceleration::new(3.0));
+        game.edit::<PathFollower>(climber).set_speed(-4.0);
+        game.play(0.2, |_, _| {});
+        game.play(0.8, |game, _| assert_near(game.tension(rope, 0) / (70.0 * (G + 3.0)), 1.0, 0.1));
+    }
+}
+
+#[test]
+fn a_climber_and_a_counterweight_of_its_mass_rise_together() {
+    for rate in [30.0, 144.0] {
+        let mut game = Game::at_rate(rate);
+        game.spawn(KnotCollider::Sphere { radius: 0.5 });
+        let shape = [[-0.51, -6.], [-0.51, 0.51], [0.51, 0.51], [0.51, -6.]];
+        let rope = Rope::from_shape(shape.map(|[x, y]| vec3(x, y, 0.)));
+        let rope = game.spawn(rope.with_knots(33).with_mass(0.1));
+        let weight = game.tie(rope, 1.0, RopeLoad::new(70.0));
+        let place = PathFollower::default().starting_at(1.0);
+        let climber =
+            game.spawn((Follows(rope), place, RopeLoad::new(70.0), Acceleration::new(1.0)));
+        game.play(1.0, |_, _| {});
+        game.edit::<PathFollower>(climber).set_speed(1.0);
+        game.play(1.5, |_, _| {});
+        for load in [climber, weight] {
+            assert_at(game.get::<RopeLoad>(load).velocity(), Vec3::Y * 0.5, 0.05);
+        }
+    }
+}

@@ -4,7 +4,7 @@ use bevy::{math::DVec3, prelude::*};
 
 use super::{
     Frame, Lie,
-    ties::{Hitch, HitchKind},
+    ties::{Hitch, HitchKind, Weight},
 };
 use crate::animate::{
     BodyDimensions,
@@ -201,8 +201,8 @@ impl State {
         self.rig.tackle.ties.clear();
         for index in 0..hitches.len() {
             let tie = match hitches[index].kind {
-                HitchKind::Load { mass, .. } => {
-                    Some(self.load_tie(&hitches, index, mass, frame, movers))
+                HitchKind::Load { weight, .. } => {
+                    Some(self.load_tie(&hitches, index, weight, frame, movers))
                 }
                 _ => pins.next(),
             };
@@ -246,7 +246,7 @@ impl State {
         &self,
         hitches: &[Hitch],
         index: usize,
-        mass: f64,
+        Weight { mass, recoil }: Weight,
         frame: Frame,
         movers: &mut Vec<Mover>,
     ) -> Tie {
@@ -255,7 +255,7 @@ impl State {
         let to = hitches.get(index + 1).map_or(1.0, |it| it.share.midpoint(share));
         let own = f64::from(frame.material.mass) * (to - from);
         let wind = frame.scene.airflow.map_or(DVec3::ZERO, |it| self.placement.confine(it.mean()));
-        let push = wind * (f64::from(frame.dynamics.drag) * own / (own + mass));
+        let push = (wind * (f64::from(frame.dynamics.drag) * own) + recoil) / (own + mass);
 
         let position = self.rig.way.position_at(share);
         let make = self.rig.tackle.make;

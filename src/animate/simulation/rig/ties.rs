@@ -2,7 +2,7 @@
 
 use bevy::{math::DVec3, prelude::*};
 
-use super::super::{Material, State};
+use super::super::{Material, State, loads::Carried};
 
 /// A load of this share of the rope's mass draws it straight. A lighter one goes with the knots.
 const HEAVY: f64 = 0.5;
@@ -28,11 +28,18 @@ pub(super) enum HitchKind {
     Pin,
     /// A pin on a dynamic body.
     Body,
-    /// `mass` takes in that of the loads that share the knot, and is in the game's units.
     Load {
         entity: Entity,
-        mass: f64,
+        weight: Weight,
     },
+}
+
+/// That of all the loads that share a knot, in the game's units.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Weight {
+    pub(super) mass: f64,
+    /// The force with which they push off along the rope.
+    pub(super) recoil: DVec3,
 }
 
 impl Hitch {
@@ -71,9 +78,11 @@ impl State {
     pub(super) fn hitch_loads(&self, material: Material, hitches: &mut Vec<Hitch>) {
         let last = self.solver.structure.links.len();
         let knot_mass = f64::from(material.mass) / last as f64;
-        let heavy = self.cargo.loads().filter(|(_, it)| it.mass >= self.heavy_mass(material));
-        for (entity, burden) in heavy {
+        let heavy =
+            self.cargo.loads().iter().filter(|it| it.burden.mass >= self.heavy_mass(material));
+        for &Carried { entity, burden, recoil } in heavy {
             let mass = burden.mass * knot_mass;
+            let weight = Weight { mass, recoil: recoil * mass };
             let share = self.spacing.share_at(burden.place);
             let place = self.spacing.even_place_of(share);
             let after = hitches.partition_point(|hitch| hitch.share <= share);
@@ -96,14 +105,15 @@ impl State {
                 && neighbours.iter().flatten().all(|hitch| distance(hitch) > NEAR);
             if is_free {
                 let share = if is_end { knot as f64 / last as f64 } else { share };
-                let kind = HitchKind::Load { entity, mass };
+                let kind = HitchKind::Load { entity, weight };
                 hitches
                     .insert(after, Hitch { knot, share, kind, layer: 0.0, velocity: DVec3::ZERO });
                 continue;
             }
             let nearest = hitches.iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            if let Some(Hitch { kind: HitchKind::Load { mass: shared, .. }, .. }) = nearest {
-                *shared += mass;
+            if let Some(Hitch { kind: HitchKind::Load { weight: shared, .. }, .. }) = nearest {
+                shared.mass += weight.mass;
+                shared.recoil += weight.recoil;
             }
         }
     }
