@@ -3,6 +3,7 @@
 mod app;
 mod oracle;
 mod reference;
+mod seeds;
 
 use bevy::prelude::*;
 use bevy_bezier_path::prelude::*;
@@ -11,6 +12,7 @@ use fastrand::Rng;
 pub(crate) use app::*;
 pub(crate) use oracle::Oracle;
 pub(crate) use reference::*;
+pub(crate) use seeds::*;
 
 #[track_caller]
 pub(crate) fn assert_near(actual: impl Into<f64>, expected: impl Into<f64>, tolerance: f64) {

@@ -7,21 +7,8 @@ use super::{
     *,
 };
 
-/// Set `BEZIER_PATH_TEST_SEEDS` to `FIRST..END` to try others.
-fn seeds() -> core::ops::Range<u64> {
-    let wanted = std::env::var("BEZIER_PATH_TEST_SEEDS").unwrap_or("0..40".into());
-    let (first, end) = wanted.split_once("..").unwrap();
-    first.parse().unwrap()..end.parse().unwrap()
-}
-
-/// Runs every seed, so that a failure tells how common it is.
 fn check(law: fn(&mut Scene) -> Result<(), String>) {
-    let failure = |seed| {
-        let outcome = std::panic::catch_unwind(|| law(&mut Scene::new(seed)));
-        Some(format!("seed {seed}: {}", outcome.unwrap_or(Err("it panicked".into())).err()?))
-    };
-    let failures: Vec<_> = seeds().filter_map(failure).collect();
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    check_seeds(|seed| law(&mut Scene::new(seed)));
 }
 
 #[test]
