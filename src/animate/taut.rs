@@ -5,8 +5,8 @@
 //! [`winch`] has out. The method is that of Müller et al., "Cable Joints" (2018).
 //!
 //! Like the solver, this knows nothing of entities. Each substep of a [`Tackle`] goes:
-//! [`Tackle::before_move`], [`solve`], the move, [`Tackle::on_move`], [`Tackle::after_move`],
-//! [`solve`], [`Tackle::finish`].
+//! [`Tackle::before_move`], [`solve`], the move, [`Tackle::on_move`], [`solve`],
+//! [`Tackle::after_move`], [`solve`], [`Tackle::finish`].
 
 mod crossing;
 mod detour;

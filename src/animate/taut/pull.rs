@@ -11,6 +11,9 @@ const SLOP: f64 = 4.0;
 /// Stretch is closed at up to this many times the rope's natural speed.
 const CLOSING_SPEED: f64 = 2.0;
 
+/// The share of it that one substep closes. More would set a deck and what stands on it rocking.
+const CLOSING_SHARE: f64 = 0.25;
+
 /// Whatever holds a load back, it is dragged with no more than this many times its weight. A harder
 /// pull would squeeze it through the wall that it has jammed on.
 const MOST_DRAG: f64 = 200.0;
@@ -20,6 +23,10 @@ const JAMMED_STRAIN: f64 = 0.02;
 
 /// It is then dragged with this many times its weight. More would rattle it against the wall.
 const JAMMED_DRAG: f64 = 10.0;
+
+/// So is a load that goes this many times as fast as the rope is drawn. It is being levered round a
+/// lip, or across a rope that is nearly straight, and would be shot off.
+const LEVERED_SPEED: f64 = 2.0;
 
 /// A jerk may go beyond either, until it has given this many times the rope's natural speed.
 const MOST_JERK: f64 = 10.0;
@@ -130,7 +137,7 @@ impl Pull {
         }
     }
 
-    /// Turns the winch by a substep, and takes the correction back.
+    /// Turns the winch by a substep. The next solving takes the correction back.
     pub(super) fn on_move(
         &mut self,
         winch: &mut Winch,
@@ -150,9 +157,15 @@ impl Pull {
             if make.winch_force.is_none() {
                 self.shove(-self.reeling, movers);
             }
-        } else if self.give > 0.0 && self.impulse > 0.0 {
-            // It is taken back the way that it was given. Any other way would speed a swing up.
-            self.set_impulse((self.impulse - self.correction / self.give).max(0.0), movers);
+        }
+        // It is taken back the way that it was given. Any other way would speed a swing up.
+        match &mut self.law {
+            Law::Rigid { drag, reel, .. } => {
+                drag.rate += self.correction;
+                reel.rate += self.correction;
+            }
+            Law::Spring { .. } => self.law = Law::Fixed(self.impulse),
+            Law::Idle | Law::Fixed(_) => {}
         }
     }
 
@@ -261,6 +274,12 @@ impl Pull {
         yielding.map(|lever| lever.linear.length()).sum()
     }
 
+    fn fastest_yielding(&self, movers: &[Mover]) -> f64 {
+        let movers = self.levers.iter().map(|lever| &movers[lever.mover]);
+        let yielding = movers.filter(|mover| mover.response == Response::Yields);
+        yielding.map(|mover| mover.velocity.length()).fold(0.0, f64::max)
+    }
+
     /// The impulse that takes back the lent speed which the winch no longer has.
     fn brake(&self) -> f64 {
         (self.lent - self.reeling).max(0.0) / self.give
@@ -306,13 +325,21 @@ impl Pull {
         let is_jammed = jerk < self.jerked * if is_overstretched(winch) { 1.0 } else { 0.1 };
         let leverage = self.leverage(movers).min(1.0) * if is_jammed { JAMMED_SPEED } else { 1.0 };
         let closing = match phase {
-            Phase::BeforeMove => ((winch.stretch() - SLOP * make.skin).max(0.0) / seconds)
+            Phase::BeforeMove => ((winch.stretch() - SLOP * make.skin).max(0.0) * CLOSING_SHARE
+                / seconds)
                 .min(CLOSING_SPEED * make.natural_speed * leverage),
             Phase::AfterMove => 0.0,
         };
         let weight = make.gravity * seconds;
-        let mut most =
-            (most_drag(winch) * weight + jerk) / self.give + 4.0 * make.heaviest_near * weight;
+        let drawn = self.driven_rate(movers).abs() + winch.feed.abs() + self.reeling;
+        let gain = match self.fastest_yielding(movers)
+            > LEVERED_SPEED * drawn + 0.05 * make.natural_speed
+        {
+            // A swing needs its centripetal force on top.
+            true => JAMMED_DRAG * weight + 3.0 * self.swerve,
+            false => most_drag(winch) * weight + jerk,
+        };
+        let mut most = gain / self.give + 4.0 * make.heaviest_near * weight;
         if phase == Phase::AfterMove {
             // What has not followed is jammed, and must not be left with the speed of the winch.
             most = self.impulse.max(0.0);
@@ -320,8 +347,7 @@ impl Pull {
 
         let reeled = winch.feed + room - closing - self.reeling * leverage;
         let reeling = if make.winch_force.is_none() { self.reeling * leverage } else { 0.0 };
-        // Taking a speed back from a load that never had it would leave its contacts unsettled.
-        self.correction = if is_jammed { 0.0 } else { closing + reeling };
+        self.correction = closing + reeling;
         let Some(force) = make.winch_force else {
             let rate = if phase == Phase::BeforeMove { reeled } else { winch.feed + room };
             let drag = Limit { rate, impulse: most };

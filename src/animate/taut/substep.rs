@@ -39,8 +39,8 @@ impl Tackle {
         }
     }
 
-    /// Moves the loads, and takes back the speed that was only for the move. All other movers must
-    /// have been moved.
+    /// Moves the loads. All other movers must have been moved. Solving then takes back the speed that
+    /// was only for the move.
     pub(crate) fn on_move(&mut self, movers: &mut [Mover], seconds: f64) {
         self.elapsed += seconds;
         self.touches.iter().for_each(|touch| touch.rub(movers));

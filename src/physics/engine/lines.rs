@@ -329,6 +329,7 @@ fn before_move(mut substep: Substep) {
 fn on_move(mut substep: Substep) {
     substep.read_bodies();
     substep.for_each_tackle(Tackle::on_move);
+    substep.solve();
     substep.write_bodies();
 }
 

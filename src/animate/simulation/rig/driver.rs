@@ -100,6 +100,7 @@ impl State {
             tackle.before_move(&mut movers, step);
             taut::solve(|| tackle.iterate(&mut movers, step));
             tackle.on_move(&mut movers, step);
+            taut::solve(|| tackle.iterate(&mut movers, step));
             tackle.after_move(&mut movers, step);
             taut::solve(|| tackle.iterate(&mut movers, step));
             tackle.finish(&mut movers, step);

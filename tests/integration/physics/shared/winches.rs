@@ -211,6 +211,53 @@ fn a_winch_does_not_pull_a_load_through_a_ceiling() {
 }
 
 #[test]
+fn a_deck_on_several_winches_rises_level_with_what_stands_on_it() {
+    for (mass, x) in [(70.0, 0.7), (200.0, 0.7), (200.0, 0.0)] {
+        let mut game = game_at(64.0);
+        let depth = Vec3::NEG_Y * 10.0;
+        let deck = (RigidBody::Dynamic, block(3.0, 0.3), Mass(20.0), SleepingDisabled);
+        let deck = game.spawn((deck, Transform::from_translation(depth)));
+        let rider = spawn_crate(&mut game, x, -9.35);
+        game.insert(rider, Mass(mass));
+        let ropes = [[-1., -1.], [-1., 1.], [1., -1.], [1., 1.]].map(|[x, z]| {
+            let offset = vec3(x, 0.0, if is_flat() { 0.0 } else { z }) * 1.4;
+            let rope = Rope::between(offset, offset + depth, 10.0);
+            game.spawn(rope.with_end_pin(KnotPin::Entity { entity: deck, offset }))
+        });
+        game.frames(64);
+        for frame in 0..256 {
+            ropes.iter().for_each(|rope| game.edit::<Rope>(*rope).length -= 1.0 / 64.0);
+            game.update();
+            if frame > 64 {
+                assert_at(velocity(&game, deck), Vec3::Y, 0.1);
+            }
+        }
+        assert_at(game.position(rider), vec3(x, -5.35, 0.0), 0.1);
+        let pull: f32 = ropes.iter().map(|rope| tension(&game, *rope)).sum();
+        assert_near(pull / ((mass + 20.0) * G), 1.0, 0.1);
+    }
+}
+
+#[test]
+fn a_crate_that_is_winched_over_a_lip_is_not_shot_into_the_air() {
+    for (height, speed) in [(0.5, 1.0), (2.0, 1.0), (0.5, 0.3)] {
+        let mut game = game_at(64.0);
+        spawn_fixture(&mut game, block(10.0, 10.0), -5.0, -5.0);
+        let [hook, start] = [vec3(-6.0, height, 0.0), vec3(0.3, -1.0, 0.0)];
+        let load = (RigidBody::Dynamic, block(0.6, 0.6), Mass(20.0));
+        let load = game.spawn((load, Transform::from_translation(start)));
+        let rope = Rope::from_shape([hook, vec3(0.05, 0.05, 0.0), start]).with_knots(17);
+        let rope = game.spawn(rope.with_start_pin(hook).with_end_pin(load));
+        for _ in 0..(128.0 / speed) as usize {
+            game.edit::<Rope>(rope).length -= speed / 64.0;
+            game.update();
+            // On the cliff, its middle is at 0.3.
+            assert!(game.position(load).y < 1.5, "{height} {speed}");
+        }
+    }
+}
+
+#[test]
 fn bodies_fall_as_avians_do_once_the_game_has_set_its_gravity() {
     let mut game = game_at(64.0);
     game.world_mut().remove_resource::<GlobalGravity>();

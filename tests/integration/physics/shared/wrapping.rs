@@ -247,3 +247,21 @@ fn a_rope_whose_links_cut_the_corners_of_a_mesh_holds_on_it() {
         assert_near((before - velocity(&game, heavy).y) * 2.0, 3.27, 0.327);
     }
 }
+
+#[test]
+fn a_platform_that_goes_through_a_loaded_rope_lends_the_load_no_speed_that_it_does_not_have() {
+    let mut game = game_at(64.0);
+    let rope = game.spawn(Rope::between(Vec3::X * -3.0, Vec3::X * 3.0, 6.5));
+    let load = spawn_weight(&mut game, 10.0, vec3(-1.55, -0.75, 0.0));
+    game.edit::<Rope>(rope).pin(4, load);
+    let platform = (RigidBody::Kinematic, block(1.0, 0.4), LinearVelocity(vector(0., 1.)));
+    game.spawn((platform, Transform::from_xyz(1., -3., 0.)));
+    let mut speeds = [0.0_f32; 2];
+    for _ in 0..448 {
+        let before = game.position(load);
+        game.update();
+        speeds[0] = speeds[0].max(game.position(load).distance(before) * 64.0);
+        speeds[1] = speeds[1].max(velocity(&game, load).length());
+    }
+    assert!(speeds[1] < 1.5 * speeds[0] && speeds[1] < 20.0, "{speeds:?}");
+}
