@@ -58,8 +58,14 @@ impl Crossing {
         self.edge.middle + self.edge.direction * self.along
     }
 
-    fn is_leaving(&self) -> bool {
-        self.side.dot(self.edge.outward) < LEAVING
+    fn is_leaving(&self, skin: f64) -> bool {
+        let sine = self.side.dot(self.edge.outward);
+        // Bends are a skin off their edges, which tilts a leg against a narrow part by much more.
+        let is_clear = match self.edge.rims {
+            Rims::Solid => true,
+            Rims::Sheet { breadth } => -sine > (3.0 * skin / breadth).min(0.5),
+        };
+        sine < LEAVING && is_clear
     }
 }
 
@@ -79,15 +85,15 @@ impl Swing {
         }
         // A leg that is through a surface leaves one part as it comes to the next.
         let is_through = |crossing: &Crossing| {
-            crossing.edge.rims == Rims::Sheet
+            crossing.edge.rims != Rims::Solid
                 && found.iter().any(|other| {
                     other.prop == crossing.prop
-                        && other.is_leaving()
+                        && other.is_leaving(props.skin)
                         && are_parallel(other.edge.direction, crossing.edge.direction)
                         && other.point().distance(crossing.point()) < props.skin
                 })
         };
-        let catches = found.iter().filter(|it| !it.is_leaving() && !is_through(it));
+        let catches = found.iter().filter(|it| !it.is_leaving(props.skin) && !is_through(it));
         catches.min_by(|a, b| a.time.total_cmp(&b.time)).copied()
     }
 

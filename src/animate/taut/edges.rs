@@ -34,8 +34,10 @@ pub(super) struct Edge {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Rims {
     Solid,
-    /// A part of a surface, which may go on beyond the edge in another part.
-    Sheet,
+    /// A part of a surface, which may go on beyond the edge in another part. It reaches this far back.
+    Sheet {
+        breadth: f64,
+    },
 }
 
 impl Edge {
@@ -110,7 +112,12 @@ impl Cutting {
         if core.x.min(core.y) + radius < self.skin {
             let along = if core.x < core.y { DVec3::Y } else { DVec3::X };
             for outward in [along, -along] {
-                visit(Edge::corner(core * outward, outward, DVec3::ZERO, Rims::Sheet));
+                visit(Edge::corner(
+                    core * outward,
+                    outward,
+                    DVec3::ZERO,
+                    Rims::Sheet { breadth: 2.0 * core.dot(along) },
+                ));
             }
             return;
         }
@@ -177,9 +184,11 @@ pub(super) fn of_triangle(corners: [DVec3; 3], visit: &mut impl FnMut(Edge)) {
     let Some(normal) = (b - a).cross(c - a).try_normalize() else {
         return;
     };
-    for [start, end] in [[a, b], [b, c], [c, a]] {
+    for [start, end, opposite] in [[a, b, c], [b, c, a], [c, a, b]] {
         if let Some(edge) = Edge::between(start, end, DVec3::ZERO, DVec3::ZERO) {
-            visit(Edge { outward: edge.direction.cross(normal), rims: Rims::Sheet, ..edge });
+            let outward = edge.direction.cross(normal);
+            let rims = Rims::Sheet { breadth: outward.dot(start - opposite) };
+            visit(Edge { outward, rims, ..edge });
         }
     }
 }

@@ -52,3 +52,26 @@ fn shapes() -> Vec<Collider> {
         Collider::heightfield(vec![0.5; 9], vec2(6., 1.)),
     ]
 }
+
+#[test]
+fn a_rope_holds_on_a_wheel_that_is_only_a_fine_line() {
+    use bevy_bezier_path::prelude::*;
+    for (step, mirror) in (0..24).flat_map(|step| [(step, 1.0), (step, -1.0)]) {
+        let mut game = shared::game_at(64.0);
+        let wheel = Spline::circle(0.385 + 0.005 * step as f32);
+        game.spawn((wheel, PathCollider::Line, Transform::from_scale(vec3(mirror, 1., 1.))));
+        game.frames(6);
+        let ends = [vec3(-0.5, -5., 0.), vec3(0.5, -5., 0.)];
+        let heavy = shared::spawn_weight(&mut game, 20.0, ends[0]);
+        let light = shared::spawn_weight(&mut game, 10.0, ends[1]);
+        let over =
+            (0..=8).map(|it| Vec2::from_angle((8 - it) as f32 * core::f32::consts::FRAC_PI_8));
+        let shape =
+            [ends[0]].into_iter().chain(over.map(|it| it.extend(0.) * 0.51)).chain([ends[1]]);
+        game.spawn(
+            Rope::from_shape(shape).with_knots(25).with_start_pin(heavy).with_end_pin(light),
+        );
+        game.frames(64);
+        crate::support::assert_near(game.get::<LinearVelocity>(light).y, 9.81 / 3.0, 0.3);
+    }
+}

@@ -15,7 +15,7 @@ use super::*;
 use crate::support::*;
 
 /// With one tick in each frame.
-fn game_at(hertz: f64) -> Game {
+pub(super) fn game_at(hertz: f64) -> Game {
     let mut game =
         Game::between(drawing_plugins, |app| _ = app.add_plugins(PhysicsPlugins::default()));
     game.insert_resource(Time::<Fixed>::from_hz(hertz))
@@ -30,7 +30,7 @@ fn spawn_crate(game: &mut Game, x: f32, y: f32) -> Entity {
 }
 
 /// A dynamic ball.
-fn spawn_weight(game: &mut Game, mass: f32, place: Vec3) -> Entity {
+pub(super) fn spawn_weight(game: &mut Game, mass: f32, place: Vec3) -> Entity {
     game.spawn((RigidBody::Dynamic, ball(0.15), Mass(mass), Transform::from_translation(place)))
 }
 
