@@ -16,6 +16,7 @@ pub mod segment;
 pub mod spline;
 
 mod cloning;
+mod jump;
 mod parallel;
 #[cfg(feature = "picking")]
 mod picking;
@@ -33,6 +34,7 @@ mod world_paths;
 
 use bevy::prelude::*;
 
+pub use jump::MarkJump;
 #[cfg(feature = "picking")]
 pub use picking::PickablePath;
 pub use systems::BezierPathSystems;
@@ -66,7 +68,7 @@ pub mod prelude {
     pub use crate::physics::PathCollider;
     #[doc(no_inline)]
     pub use crate::{
-        BezierPathPlugin, BezierPathSystems, WorldPaths,
+        BezierPathPlugin, BezierPathSystems, MarkJump, WorldPaths,
         along::{AlongPath, PathCopies, PathCopy, PathRange},
         animate::{
             BodyDimensions, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,

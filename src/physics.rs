@@ -10,6 +10,7 @@
 //!
 //! A [`PathCollider`] makes a path a collider. Avian must run in its default schedule. `docs/physics.md` has the details.
 
+mod easing;
 mod ground;
 // `engine` is written once, and compiled for each dimension. These two supply what differs.
 #[cfg(feature = "avian3d")]
@@ -54,6 +55,7 @@ enum Grounded {
 }
 
 pub(crate) fn plugin(app: &mut App) {
+    easing::plugin(app);
     app.register_type::<PathCollider>()
         .register_type::<Grounded>()
         .register_type::<Driven>()

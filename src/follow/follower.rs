@@ -33,7 +33,7 @@ pub struct Followers(EntityHashSet);
 /// and resumes when it can.
 #[derive(Component, Clone, Copy, Debug, Default, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, Default, PartialEq)]
-#[require(Transform, ClearStretch, LastStep)]
+#[require(Transform, ClearStretch, LastStep, crate::jump::JumpCount)]
 // This is the one owner of a follower's progress, so a copy of it puts the follower back as it was.
 // It fills one cache line. With any more, a crowd spends much of its frame waiting for memory.
 #[repr(align(64))]

@@ -94,6 +94,15 @@ impl Watch {
         }
     }
 
+    /// The same for a change that is known to be a jump. Its motion goes on.
+    pub(super) fn jump_to(&mut self, value: DVec3, moment: Moment) -> DVec3 {
+        let jump = value - self.at(moment.now);
+        self.accept(value);
+        self.time = moment.now;
+        self.changed_at = Some(moment.look);
+        jump
+    }
+
     pub(super) fn velocity(&self) -> DVec3 {
         self.velocity
     }

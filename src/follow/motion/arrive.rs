@@ -5,9 +5,16 @@ use super::{
     ends::{Ends, Link, Onward},
     report::{EventKind, Switch},
     stretch::ClearStretch,
+    track::TrackedPath,
     travel::{Next, Travel},
 };
-use crate::follow::{TravelDirection, destination::Status, follower::Stage};
+use crate::{
+    follow::{TravelDirection, destination::Status, follower::Stage},
+    space,
+};
+
+/// A gap of up to this share of the shorter path is a seam that was not drawn exactly.
+const SEAM: f32 = 1e-3;
 
 impl<'a> Travel<'a> {
     pub(super) fn reach_edge(&mut self, edge: Edge, direction: TravelDirection) -> Next {
@@ -121,6 +128,8 @@ impl<'a> Travel<'a> {
         } else {
             self.follower.net_laps = add_laps(self.follower.net_laps, 1, direction);
             let (end, start) = (self.follower.distance, self.bounds.end(direction.opposite()));
+            self.has_wrapped |= !self.bounds.is_one_lap()
+                && are_apart(&self.ends.path, end, &self.ends.path, start.distance);
             self.follower.set_position(start);
             if start.distance != end {
                 self.report_landmarks_at(start.distance, direction);
@@ -162,6 +171,8 @@ impl<'a> Travel<'a> {
         let (laps, stays_on_path) = (self.follower.laps, ends.path.entity == self.ends.path.entity);
         self.time.count_end(Some(0));
         self.report_crossings(|_| true);
+        self.has_wrapped |=
+            are_apart(&self.ends.path, self.follower.distance, &ends.path, entry.distance);
         (self.ends, self.bounds) = (ends, ends.bounds());
         self.follower.set_position(entry);
         (self.follower.path, self.follower.path_length) = (Some(layout.path), layout.length);
@@ -194,6 +205,20 @@ impl<'a> Travel<'a> {
             self.move_to(self.next_stop(Edge::End(target), forward), forward);
         }
     }
+}
+
+/// Whether going from a distance on one path to a distance on another is a jump.
+pub(super) fn are_apart(
+    from: &TrackedPath,
+    leaving: f64,
+    onto: &TrackedPath,
+    entering: f64,
+) -> bool {
+    let place = |path: &TrackedPath, distance: f64| {
+        path.to_world.transform_point3(path.curve.position_at(distance as f32))
+    };
+    let length = |path: &TrackedPath| path.curve.length() * space::typical_scale(path.to_world);
+    place(from, leaving).distance(place(onto, entering)) > SEAM * length(from).min(length(onto))
 }
 
 fn add_laps(net_laps: i32, laps: u32, direction: TravelDirection) -> i32 {

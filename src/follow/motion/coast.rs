@@ -49,6 +49,7 @@ pub(super) fn move_table(
     let (mut progress, mut transforms) = (split(columns.progress), split(columns.transform));
     let mut velocities = columns.world_velocity.map(split);
     let mut destinations = columns.destination.map(split);
+    let mut jumps = split(columns.jumps);
     let rows = Rows {
         first: 0,
         progress: Column::of(&mut progress),
@@ -57,6 +58,7 @@ pub(super) fn move_table(
         velocities: velocities.as_mut().map(Column::of),
         destinations: destinations.as_mut().map(Column::of),
         last_steps: split(columns.last_step).0,
+        jumps: Column::of(&mut jumps),
     };
     let tasks = rows.stretches.len() / SHARE;
     let rows = &Mutex::new(rows);
@@ -117,17 +119,20 @@ impl<'a> ReadColumns<'a> {
     }
 
     fn full_step(&self, batch: &mut Rows, row: usize, is_as_planned: bool, outbox: &mut Outbox) {
+        let mut jumps = batch.jumps.values[row];
         let follower = Follower {
             settings: self.settings.row(batch.first + row),
             progress: &mut batch.progress.values[row],
             stretch: &mut batch.stretches[row],
             last_step: &mut batch.last_steps[row],
+            jumps: &mut jumps,
             transform: &mut batch.transforms.values[row],
             world_velocity: batch.velocities.as_mut().map(|column| &mut column.values[row]),
             destination: batch.destinations.as_mut().map(|column| &mut column.values[row]),
         };
         let written =
             follower.step(self.paths, FrameTime::new(self.seconds), is_as_planned, outbox);
+        batch.jumps.set_if_neq(row, jumps, self.now);
         written.progress.then(|| batch.progress.ticks[row] = self.now);
         written.transform.then(|| batch.transforms.ticks[row] = self.now);
         if let Some(column) = batch.velocities.as_mut().filter(|_| written.world_velocity) {

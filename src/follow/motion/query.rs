@@ -23,7 +23,7 @@ use crate::follow::{
     OnPathEdit, Orientation, PathFollower, Playback, ReportKnots, SpeedProfile, Steering, Trails,
     TravelTime, WantedPose, WorldVelocity,
 };
-use crate::route::OnRails;
+use crate::{jump::JumpCount, route::OnRails};
 
 /// The components that a [`ClearStretch`] depends on. One that is removed or replaced is seen by an
 /// observer, and one that is added or changed in place by [`SettingColumns::dependency_ticks`].
@@ -51,6 +51,7 @@ pub(super) struct FollowerQuery {
     pub(super) progress: &'static mut PathFollower,
     pub(super) stretch: &'static mut ClearStretch,
     pub(super) last_step: &'static mut LastStep,
+    pub(super) jumps: &'static mut JumpCount,
     pub(super) transform: &'static mut Transform,
     pub(super) world_velocity: Option<&'static mut WorldVelocity>,
     pub(super) destination: Option<&'static mut Destination>,
@@ -140,21 +141,21 @@ impl FollowerQueryItem<'_, '_> {
         };
         let before = *self.progress;
         let mut stand_in = self.wish.as_ref().map(|(wish, _)| wish.start(&self.transform, &before));
+        let mut jumps = *self.jumps;
         let written = work(Follower {
             settings,
             progress: self.progress.bypass_change_detection(),
             stretch: self.stretch.bypass_change_detection(),
             last_step: self.last_step.bypass_change_detection(),
+            jumps: &mut jumps,
             transform: stand_in.as_mut().unwrap_or(self.transform.bypass_change_detection()),
             world_velocity: self.world_velocity.as_mut().map(|it| it.bypass_change_detection()),
             destination: self.destination.as_mut().map(|it| it.bypass_change_detection()),
         });
+        self.jumps.set_if_neq(jumps);
         written.progress.then(|| self.progress.set_changed());
         match &mut self.wish {
-            Some((wish, _)) if written.is_placed => {
-                wish.transform = stand_in;
-                wish.is_put |= before.seek.is_some() || before.path != Some(it.follows.0);
-            }
+            Some((wish, _)) if written.is_placed => wish.transform = stand_in,
             Some(_) => {}
             None => _ = written.transform.then(|| self.transform.set_changed()),
         }

@@ -32,6 +32,7 @@ use crate::{
         Destination, Follows, LaneOffset, NextPath, Orientation, PathFollower, Playback, Steering,
         TravelDirection, WorldVelocity, destination::Status,
     },
+    jump::JumpCount,
     route::Chooser,
     space,
 };
@@ -88,6 +89,7 @@ pub(super) struct Follower<'a> {
     pub(super) progress: &'a mut PathFollower,
     pub(super) stretch: &'a mut ClearStretch,
     pub(super) last_step: &'a mut LastStep,
+    pub(super) jumps: &'a mut JumpCount,
     pub(super) transform: &'a mut Transform,
     pub(super) world_velocity: Option<&'a mut WorldVelocity>,
     pub(super) destination: Option<&'a mut Destination>,
@@ -224,6 +226,7 @@ impl Follower<'_> {
             phase_in_hand: None,
             time,
             covered: 0.0,
+            has_wrapped: false,
             status: Status::default(),
             events,
         };
@@ -242,6 +245,9 @@ impl Follower<'_> {
         }
         travel(&mut state);
 
+        if is_jump || state.has_wrapped {
+            self.jumps.add_one();
+        }
         let Travel { follower: after, covered, status, time: time_left, .. } = state;
         let entered = Some(state.ends.path.entity).filter(|entity| *entity != path.entity);
         let path = entered.and_then(|entity| paths.get(entity)).unwrap_or(path);

@@ -48,6 +48,8 @@ pub(super) struct Travel<'a> {
     pub(super) time: FrameTime,
     /// How far it has gone towards the end of its path, in world units.
     pub(super) covered: f64,
+    /// Whether it has left an end for a place that is not the same.
+    pub(super) has_wrapped: bool,
     /// Its destination's, if it has one.
     pub(super) status: Status,
     /// Empty at first. Travel stops as soon as there is anything in it.

@@ -4,6 +4,7 @@ use bevy::{ecs::query::ArchetypeFilter, prelude::*};
 
 use crate::{
     follow::{FixedTimestep, Orientation, PathFollower, Tracking, WantedPose, WorldVelocity},
+    jump::{JumpCount, JumpCounts, SeenJumps},
     space::{Spaces, turn_between},
 };
 
@@ -15,9 +16,8 @@ const SUDDEN_TURN: f32 = 0.5;
 pub(in crate::follow) struct Wish {
     /// In the space of its parent.
     pub(super) transform: Option<Transform>,
-    /// Whether it has been put somewhere since the wanted pose was last worked out.
-    pub(super) is_put: bool,
-    /// Its velocity along the path at that time.
+    jumps: SeenJumps,
+    /// Its velocity along the path when the wanted pose was last worked out.
     last_velocity: Vec3,
     drift: Habit,
     spin: Habit,
@@ -62,6 +62,7 @@ pub(super) fn publish<Clock: ArchetypeFilter>(
     )>,
     on_clock: Query<(), Clock>,
     spaces: Spaces,
+    jumps: JumpCounts,
     time: Option<Res<Time>>,
 ) {
     let seconds = time.map_or(0.0, |time| time.delta_secs());
@@ -85,7 +86,8 @@ pub(super) fn publish<Clock: ArchetypeFilter>(
         let rotation = (to_world.to_scale_rotation_translation().1 * local.rotation).normalize();
         let pose = Isometry3d::new(to_world.transform_point3(local.translation), rotation);
         if pose.translation.is_finite() && rotation.is_finite() {
-            let mut next = wish.step_to(pose, &wanted, velocity.0, seconds, is_turned);
+            let mut next =
+                wish.step_to(pose, &wanted, velocity.0, jumps.of(entity), seconds, is_turned);
             next.angular_velocity = next.angular_velocity.filter(|_| is_turned);
             wanted.set_if_neq(next);
         }
@@ -98,6 +100,7 @@ impl Wish {
         pose: Isometry3d,
         last: &WantedPose,
         along_path: Vec3,
+        jumps: JumpCount,
         seconds: f32,
         is_turned: bool,
     ) -> WantedPose {
@@ -108,7 +111,7 @@ impl Wish {
             angular_velocity: Some(Vec3::ZERO),
             has_jumped: true,
         };
-        let is_put = core::mem::take(&mut self.is_put);
+        let is_put = self.jumps.update(jumps);
         let Some(from) = last.pose.filter(|_| !is_put) else {
             return jump;
         };

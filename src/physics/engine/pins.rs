@@ -7,6 +7,7 @@ use super::*;
 use crate::{
     animate::{KnotPin, Rigged, Rope, SoftBody},
     follow::{FixedTimestep, Followers},
+    jump::{JumpCounts, SeenJumps},
     physics::watch::{Look, Watch},
     space::{self, Spaces},
 };
@@ -37,6 +38,9 @@ pub(super) struct WatchedPin {
     pub(super) body: Option<Holder>,
     /// How far it has jumped since loads were last carried.
     jump: DVec3,
+    /// Whether that is known, and no guess.
+    is_marked: bool,
+    jumps: SeenJumps,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -155,6 +159,7 @@ pub(super) fn look(
     InMut(&mut look): InMut<Look>,
     ropes: Query<&Rope>,
     pins: Pins,
+    jumps: JumpCounts,
     clocks: Clocks,
     mut rigs: ResMut<Rigs>,
 ) {
@@ -178,10 +183,23 @@ pub(super) fn look(
             let holder = holder_and_offset(entity, pin).0;
             let is_same =
                 |it: &&WatchedPin| it.knot == knot && holder_and_offset(entity, it.pin).0 == holder;
-            let new = WatchedPin { knot, pin, watch: Watch::new(place), body, jump: DVec3::ZERO };
+            let new = WatchedPin {
+                knot,
+                pin,
+                watch: Watch::new(place),
+                body,
+                jump: DVec3::ZERO,
+                is_marked: false,
+                jumps: default(),
+            };
             let mut watched = rig.earlier_pins.iter().find(is_same).copied().unwrap_or(new);
             let before = watched.watch.seen();
-            let jump = watched.watch.look(place, moment);
+            let is_marked = watched.jumps.update(jumps.of(holder));
+            watched.is_marked |= is_marked;
+            let jump = match is_marked {
+                true => watched.watch.jump_to(place, moment),
+                false => watched.watch.look(place, moment),
+            };
             if let Some(Holder::Dynamic(_)) = body {
                 // The game may have moved it by its `Position` or by its `Transform`.
                 let shown = pins.shown(entity, pin).map_or(place, |it| it.as_dvec3());
@@ -243,7 +261,8 @@ pub(super) fn carry_loads(
             };
             let length = rig.length.seen().x;
             let least = if rope.is_taut() { LONG_JUMP * length } else { length };
-            if rope.is_teleported() || jump.length() > least {
+            let is_marked = rope.is_teleported() || rig.pins.iter().any(|pin| pin.is_marked);
+            if is_marked || jump.length() > least {
                 for pin in rig.pins.iter().filter(|it| it.jump.length() < jump.length() / 2.0) {
                     if let Some(Holder::Dynamic(body)) = pin.body {
                         carried.entry(body).or_insert(jump);
@@ -254,6 +273,7 @@ pub(super) fn carry_loads(
     }
     for pin in rigs.0.values_mut().flat_map(|rig| &mut rig.pins) {
         pin.jump = DVec3::ZERO;
+        pin.is_marked = false;
         if let Some(jump) = pin.body.and_then(|body| carried.get(&body.entity())) {
             pin.watch.accept(pin.watch.seen() + from_avian(to_avian(jump.as_vec3())).as_dvec3());
         }

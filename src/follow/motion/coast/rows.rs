@@ -5,9 +5,12 @@ use bevy::{
     prelude::*,
 };
 
-use crate::follow::{
-    Destination, PathFollower, WorldVelocity,
-    motion::{ClearStretch, LastStep},
+use crate::{
+    follow::{
+        Destination, PathFollower, WorldVelocity,
+        motion::{ClearStretch, LastStep},
+    },
+    jump::JumpCount,
 };
 
 /// Some rows of the columns that are written.
@@ -19,6 +22,7 @@ pub(super) struct Rows<'a> {
     pub(super) velocities: Option<Column<'a, WorldVelocity>>,
     pub(super) destinations: Option<Column<'a, Destination>>,
     pub(super) last_steps: &'a mut [LastStep],
+    pub(super) jumps: Column<'a, JumpCount>,
 }
 
 /// Components with their change ticks.
@@ -79,6 +83,7 @@ impl Rows<'_> {
             velocities: self.velocities.as_mut().map(|column| column.take(count)),
             destinations: self.destinations.as_mut().map(|column| column.take(count)),
             last_steps: take(&mut self.last_steps, count),
+            jumps: self.jumps.take(count),
         }
     }
 }

@@ -15,6 +15,7 @@ use crate::{
         motion::{
             Alignment, LastStep,
             alignment::Chord,
+            arrive::are_apart,
             pose::{Style, Turning},
             report::{Event, EventKind},
             step::write_pose,
@@ -22,6 +23,7 @@ use crate::{
             wish::Wish,
         },
     },
+    jump::JumpCount,
     space,
 };
 
@@ -32,6 +34,7 @@ pub(super) struct Carriage {
     coupling: &'static mut Coupling,
     alignment: &'static mut Alignment,
     last_step: &'static mut LastStep,
+    jumps: &'static mut JumpCount,
     transform: &'static mut Transform,
     world_velocity: Option<&'static mut WorldVelocity>,
     wish: Option<(&'static mut Wish, &'static WantedPose)>,
@@ -75,6 +78,9 @@ impl CarriageItem<'_, '_> {
         if let Some(earlier) = earlier {
             self.travel([earlier, place], car.entity, pull, &mut follower, &mut alignment, events);
         }
+        if earlier.is_none_or(|earlier| wraps_between(earlier, place, pull)) {
+            self.jumps.add_one();
+        }
 
         let is_held_up =
             span.offset_at(place.distance) < car.offset - span.scale * path.length() * 1e-9;
@@ -111,9 +117,7 @@ impl CarriageItem<'_, '_> {
             &mut velocity,
         );
         match &mut self.wish {
-            Some((wish, _)) => {
-                (wish.transform, wish.is_put) = (stand_in, wish.is_put || earlier.is_none())
-            }
+            Some((wish, _)) => wish.transform = stand_in,
             None => _ = written.transform.then(|| self.transform.set_changed()),
         }
         if let Some(velocity) = self.world_velocity.as_mut().filter(|_| written.world_velocity) {
@@ -207,6 +211,15 @@ impl CarriageItem<'_, '_> {
             (index, here) = (next, if is_rearward { spans[next].from } else { spans[next].to });
         }
     }
+}
+
+/// Whether the way from one place to another leaves an end for a place that is not the same.
+fn wraps_between(from: Place, to: Place, pull: &Pull) -> bool {
+    let spans = &pull.spans.all[from.span.min(to.span)..=from.span.max(to.span)];
+    spans.windows(2).any(|pair| {
+        let paths = pull.paths.get(pair[0].path).zip(pull.paths.get(pair[1].path));
+        paths.is_some_and(|(front, rear)| are_apart(&front, pair[0].to, &rear, pair[1].from))
+    })
 }
 
 /// The chord between the two points that a carriage sits on. One that is ahead of the head, or

@@ -17,6 +17,21 @@ fn middle_height(game: &Game, rope: Entity) -> f32 {
 }
 
 #[test]
+fn interpolation_shows_no_streak_when_a_plain_follower_wraps() {
+    let mut game = game_at(30.0);
+    game.set_frame_seconds(1.0 / 120.0);
+    let follower = (PathFollower::at_speed(2.0), Playback::looping(), FixedTimestep);
+    let [_, follower] = game.ride(straight(3.01), (follower, TransformInterpolation));
+    let mut moves_back = 0;
+    for _ in 0..300 {
+        let before = game.position(follower).x;
+        game.update();
+        moves_back += u32::from(game.position(follower).x < before);
+    }
+    assert_eq!(moves_back, 1);
+}
+
+#[test]
 fn a_rope_comes_to_lie_on_every_kind_of_collider() {
     let halves =
         [-1.0, 1.0].map(|x| (Position(vector(x, 0.0)), Rotation::IDENTITY, block(2.0, 1.0)));
