@@ -7,6 +7,7 @@
 // These files hold the components that a game uses. `simulation` starts with the story of one frame,
 // and `solver` and `taut` are its mathematics.
 mod body;
+mod carrier;
 mod cloth;
 mod collider;
 mod cut;
@@ -26,6 +27,7 @@ use bevy::prelude::*;
 
 use crate::{systems::BezierPathSystems, wake::change_on_enable};
 pub use body::SoftBody;
+pub use carrier::Carrier;
 pub use cloth::Cloth;
 pub use collider::{KnotCollider, KnotFriction, KnotLayers};
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
@@ -42,7 +44,7 @@ pub use wind::{GlobalWind, Wind};
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
 pub(crate) use {
     simulation::{
-        History, foreign,
+        foreign,
         rig::{
             PinOutset,
             engine::{Rigged, Rigging, Step, survey},
@@ -64,6 +66,7 @@ pub(crate) fn plugin(app: &mut App) {
         .register_type::<wave::WaveState>()
         .register_type::<SoftBody>()
         .register_type::<KnotCollider>()
+        .register_type::<Carrier>()
         .register_type::<Wind>()
         .register_type::<GlobalWind>()
         .register_type::<KnotFriction>()

@@ -1,11 +1,16 @@
 //! The one place where an entity is said to have jumped, for all that must not take that for a motion.
 
+mod history;
+mod steps;
+
 use bevy::{
     ecs::system::{EntityCommand, SystemParam},
     prelude::*,
 };
 
 use crate::space::MAX_DEPTH;
+pub(crate) use history::{History, MoveKind, Movement, Verdict};
+pub(crate) use steps::Stepping;
 
 /// An entity command which says that this frame's move of the entity is a jump. Ropes, hair, cloth and
 /// spring bones below it, or pinned to it, go along and are not swung. Interpolation shows no streak.

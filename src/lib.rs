@@ -71,7 +71,7 @@ pub mod prelude {
         BezierPathPlugin, BezierPathSystems, MarkJump, WorldPaths,
         along::{AlongPath, PathCopies, PathCopy, PathRange},
         animate::{
-            BodyDimensions, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
+            BodyDimensions, Carrier, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
             KnotCollider, KnotFriction, KnotLayers, KnotPin, PinEnds, Rope, RopeCut, RopeLoad,
             SoftBody, Wave, WaveEnvelope, Wind,
         },

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 use super::simulation::State;
-use crate::path::is_in_range;
+use crate::{jump::JumpCount, path::is_in_range};
 
 /// The running state of a [`Rope`](super::Rope), [`Hair`](super::Hair) or [`Cloth`](super::Cloth),
 /// which each supply one.
@@ -31,6 +31,7 @@ use crate::path::is_in_range;
 /// ```
 #[derive(Component, Clone, Default, Reflect)]
 #[reflect(Component, Default)]
+#[require(JumpCount)]
 pub struct SoftBody {
     #[reflect(ignore)]
     pub(super) state: State,
@@ -81,9 +82,11 @@ impl SoftBody {
     /// Says that this frame's move of the entity, and of its pins, is a jump. The body is carried
     /// and turned with the entity, pinned or not, and keeps its shape and its motion.
     ///
-    /// Long jumps are noticed without it. Use it for short ones, and for portals that turn things.
+    /// Use it for portals that turn things. For all the bodies of a character, and to leave a rope
+    /// hanging as it does, use [`MarkJump`](crate::MarkJump).
     pub fn teleport(&mut self) {
         self.state.teleport();
+        self.state.has_unmarked_jump = true;
     }
 
     /// Starts again from the first shape, at rest.

@@ -124,8 +124,8 @@ impl Model for Hair {
             // An even push then bends the strand into a parabola, as it would a beam.
             let spring = tip_spring * (last / knot.max(1) as f64).powi(2);
             match goals.get_mut(knot) {
-                Some(goal) => *goal = Goal { from: goal.to, to, spring },
-                None => goals.push(Goal { from: to, to, spring }),
+                Some(goal) => *goal = Goal { from: goal.to, to, now: to, spring },
+                None => goals.push(Goal { from: to, to, now: to, spring }),
             }
         }
     }

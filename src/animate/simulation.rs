@@ -4,9 +4,10 @@
 //!
 //! 1. [`colliders`] notes where each collider is and how it has moved, and sorts them for the
 //!    [`broad_phase`]. Those of a physics engine come in as [`foreign`] ones.
-//! 2. For each body, [`changes`] applies what the game has changed: a new length, a new pin, a jump.
-//!    That moves knots and gives them no speed. [`movement`] tells a jump from a motion.
-//!    A rope also takes up its [`loads`].
+//! 2. Each body's [`frame`] notes how its [`mount`] has moved: its [`pins`], their [`turning`], and its
+//!    [`vehicle`]. The [`judge`] tells a jump from a motion, and [`moves`] applies both. A violent one
+//!    leaves a [`debt`]. Then [`changes`] applies the rest of what the game has done: a new length, a
+//!    new pin. That moves knots and gives them no speed. A rope also takes up its [`loads`].
 //! 3. Unless the body is at [`rest`], [`advance`] runs the substeps that its [`clock`] has time for.
 //!    Where a rope is taut round something, or holds a rigid body, its [`rig`] moves the knots instead.
 //! 4. The result is written to its [`knots`], and a rope that has broken joins the due [`cuts`].
@@ -14,16 +15,21 @@
 
 mod advance;
 mod broad_phase;
+mod carry;
 mod changes;
 mod clock;
 mod colliders;
 mod cuts;
+mod debt;
 pub(crate) mod foreign;
+mod frame;
+mod judge;
 mod knots;
 mod loads;
 mod measure;
 mod model;
-mod movement;
+mod mount;
+mod moves;
 mod nearby;
 mod pins;
 mod placement;
@@ -31,8 +37,11 @@ mod reach;
 mod rest;
 pub(crate) mod rig;
 mod scene;
+mod sighting;
 mod snap;
 mod state;
+mod turning;
+mod vehicle;
 
 use bevy::{
     ecs::{query::QueryData, schedule::ScheduleConfigs, system::ScheduleSystem},
@@ -41,6 +50,7 @@ use bevy::{
 
 use super::{Cloth, Hair, Rope, SoftBody};
 use crate::{
+    jump::JumpCount,
     parallel,
     path::is_in_range,
     systems::{BezierPathSystems, Settle, SettleSystems},
@@ -51,15 +61,13 @@ use colliders::{Colliders, Pace, track_colliders};
 pub(super) use cuts::DueCut;
 use cuts::make_due_cuts;
 use foreign::{Engine, FindColliders};
+use frame::{Edit, Outcome};
 pub(super) use knots::Knots;
 pub(super) use loads::Kick;
 use loads::{Loads, gather_loads, report_velocities, resume_load};
 pub(super) use model::{MAX_KNOTS, Material, Model, NoMemory};
-#[cfg(any(feature = "avian2d", feature = "avian3d"))]
-pub(crate) use movement::History;
 pub(super) use placement::Placement;
 use reach::note_reaches;
-use rig::Frame;
 use scene::{Options, Setting};
 use snap::{pinned_positions, snap_pins};
 pub(super) use state::{Health, Sizes, State, firmness};
@@ -83,10 +91,19 @@ fn systems<P: Pace>() -> ScheduleConfigs<ScheduleSystem> {
         reaches.chain().run_if(resource_exists::<Engine>).before(FindColliders),
         track_colliders::<P>.after(FindColliders),
     );
-    (colliders, ropes, simulate::<Hair, P>, simulate::<Cloth, P>, make_due_cuts::<P>)
+    (mark_jumps, colliders, ropes, simulate::<Hair, P>, simulate::<Cloth, P>, make_due_cuts::<P>)
         .chain()
         .run_if(|bodies: Query<(), (With<SoftBody>, P)>| !bodies.is_empty())
         .in_set(BezierPathSystems::Animate)
+}
+
+/// Tells whatever is on a teleported body's entity, or pinned to it.
+fn mark_jumps(mut bodies: Query<(&mut SoftBody, &mut JumpCount), Changed<SoftBody>>) {
+    for (mut body, mut jumps) in &mut bodies {
+        if core::mem::take(&mut body.bypass_change_detection().state.has_unmarked_jump) {
+            jumps.add_one();
+        }
+    }
 }
 
 #[derive(QueryData)]
@@ -103,34 +120,13 @@ struct Body<M: Model> {
 fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) {
     parallel::for_each(&mut bodies, 8, |mut body| {
         let (entity, model) = (body.entity, &*body.model);
-        let is_edited = body.model.is_changed() || body.soft_body.is_changed();
+        let edit = Edit::of(&body.model, &body.soft_body);
         let state = &mut body.soft_body.bypass_change_detection().state;
-        if is_edited {
-            state.doubt_sizes();
-        }
-        if body.model.is_changed() {
-            state.rest.wake();
-        }
         let Some(scene) = setting.scene(entity, model, &body.options, state) else {
-            return;
+            return state.hold_still();
         };
         let memory = body.memory.bypass_change_detection();
-        if scene.airflow.is_some() {
-            state.rest.wake();
-        }
-        let change = state.take_up_changes(model, memory, &scene);
-        let was_asleep = state.rest.is_asleep();
-        let dynamics = model.dynamics();
-        match model.material() {
-            Some(material) => {
-                let frame = Frame { dynamics, material, scene: &scene };
-                if let Some(link) = state.move_rope(change, frame, M::WEIGHT_SHARE) {
-                    state.break_link(link, material.length);
-                }
-            }
-            None => _ = state.move_freely(change, dynamics, M::WEIGHT_SHARE, &scene),
-        }
-        if was_asleep && state.rest.is_asleep() && !change.has_moved {
+        if state.run_frame(model, memory, edit, &scene) == Outcome::Still {
             return;
         }
 

@@ -8,6 +8,7 @@
 //! speed. [`reshape`] takes up a change, and leaves the velocities alone.
 
 mod block;
+mod bow;
 mod chain;
 mod contact;
 mod cut;
@@ -24,10 +25,12 @@ mod structure;
 mod sweep;
 mod tension;
 mod tether;
+mod tidy;
 
 use bevy::math::DVec3;
 
 use super::wind::Airflow;
+pub(super) use bow::Bow;
 use chain::{Chain, ChainScratch};
 use contact::Contact;
 pub(super) use contact::{Obstacle, Root, Scenery, Span};
@@ -92,6 +95,8 @@ impl Anchor {
 pub(super) struct Goal {
     pub(super) from: DVec3,
     pub(super) to: DVec3,
+    /// In this substep.
+    pub(super) now: DVec3,
     /// The square of the spring's angular frequency.
     pub(super) spring: f64,
 }
@@ -99,6 +104,8 @@ pub(super) struct Goal {
 /// What acts on a body during one frame's substeps.
 pub(super) struct Forces {
     pub(super) gravity: DVec3,
+    /// The velocity of the air, apart from the wind.
+    pub(super) still_air: DVec3,
     /// The rate at which particles take on the velocity of the whole body.
     pub(super) damping: f64,
     /// The rate at which they take on the velocity of the air.
@@ -107,6 +114,18 @@ pub(super) struct Forces {
     pub(super) face_drag: f64,
     /// Bending rigidity over mass per length.
     pub(super) rigidity: f64,
+}
+
+/// The air at one moment.
+pub(super) struct Air<'a> {
+    pub(super) flow: Option<&'a Airflow>,
+    pub(super) seconds: f64,
+    /// Where the gusts are measured from.
+    pub(super) origin: DVec3,
+    /// See [`Forces::still_air`].
+    pub(super) still: DVec3,
+    /// Stops gusts from blowing a 2D body out of its layer.
+    pub(super) keeps_flat: bool,
 }
 
 /// How an elastic rope stretches.
@@ -143,6 +162,8 @@ pub(super) struct Solver {
     pub(super) particles: Vec<Particle>,
     pub(super) structure: Structure,
     pub(super) anchors: Vec<Anchor>,
+    /// `None` unless the anchors and the goals go round.
+    pub(super) bow: Option<Bow>,
     /// Empty unless it is a strand.
     pub(super) goals: Vec<Goal>,
     /// For each link of a rope, in knots × acceleration. It is negative where the link is pushed.
@@ -206,15 +227,15 @@ impl Solver {
         self.tensions.resize(if self.is_rope() { self.structure.links.len() } else { 0 }, 0.0);
     }
 
-    /// `keeps_flat` stops gusts from blowing a 2D body out of its layer.
-    pub(super) fn sample_air(&mut self, airflow: Option<&Airflow>, seconds: f64, keeps_flat: bool) {
+    pub(super) fn sample_air(&mut self, air: Air) {
         for particle in &mut self.particles {
-            particle.air = airflow.map_or(DVec3::ZERO, |it| it.at(particle.position, seconds));
-            if keeps_flat {
+            let place = particle.position - air.origin;
+            particle.air = air.flow.map_or(DVec3::ZERO, |it| it.at(place, air.seconds));
+            if air.keeps_flat {
                 particle.air.z = 0.0;
             }
         }
-        self.shelter_loads();
+        self.shelter_loads(air.still);
         let (columns, rows) = (self.structure.columns(), self.structure.rows());
         self.faces.clear();
         if rows > 1 {
@@ -318,22 +339,29 @@ impl Solver {
         if forces.face_drag > 0.0 {
             let share = implicit(step * forces.face_drag);
             for (particle, face) in self.particles.iter_mut().zip(&self.faces) {
-                particle.velocity += *face * (face.dot(particle.air - particle.velocity) * share);
+                let passing = particle.air + forces.still_air - particle.velocity;
+                particle.velocity += *face * (face.dot(passing) * share);
             }
         }
-        let push = forces.gravity + self.whole_velocity() * forces.damping;
+        let push = forces.gravity
+            + self.whole_velocity() * forces.damping
+            + forces.still_air * forces.drag;
         let kept = (1.0 + step * (forces.damping + forces.drag)).recip() * step;
         for particle in &mut self.particles {
             particle.previous = particle.position;
             particle.position +=
                 (particle.velocity + (push + particle.air * forces.drag) * step) * kept;
         }
-        for (particle, goal) in self.particles.iter_mut().zip(&self.goals) {
-            let target = goal.from + (goal.to - goal.from) * substep.progress;
-            particle.position += (target - particle.position) * implicit(goal.spring * step * step);
+        let bulge = self.bow.map(|bow| bow.bulge_at(substep.lag));
+        let bulge = |end: DVec3| bulge.as_ref().map_or(DVec3::ZERO, |it| it.transform_point3(end));
+        for (particle, goal) in self.particles.iter_mut().zip(&mut self.goals) {
+            goal.now = goal.from + (goal.to - goal.from) * substep.progress + bulge(goal.to);
+            particle.position +=
+                (goal.now - particle.position) * implicit(goal.spring * step * step);
         }
         for anchor in &self.anchors {
-            self.particles[anchor.particle].position = anchor.at(substep.lag);
+            self.particles[anchor.particle].position =
+                anchor.at(substep.lag) + bulge(anchor.position);
         }
     }
 

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use crate::{
     along::{PathCopies, PathCopy},
-    animate::KnotCollider,
+    animate::{Carrier, KnotCollider},
     asset::SplineHandle,
     follow::PathFollower,
     path::BezierPath,
@@ -28,6 +28,7 @@ pub(super) fn plugin(app: &mut App) {
     require::<PathCopies>(app);
     require::<PathCopy>(app);
     require::<KnotCollider>(app);
+    require::<Carrier>(app);
 }
 
 /// Whether an entity is shown in this frame, before Bevy has propagated visibility.

@@ -5,7 +5,7 @@
 
 use bevy::math::DVec3;
 
-use crate::animate::History;
+use crate::jump::History;
 
 /// When something is looked at.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +85,7 @@ impl Watch {
         let Some(movement) = movement else {
             return DVec3::ZERO;
         };
-        self.velocity = movement.steady_velocity();
+        self.velocity = movement.steady_velocity;
         self.time = moment.now;
         if movement.is_steady() {
             DVec3::ZERO

@@ -1,14 +1,17 @@
 //! Rope, hair, cloth and waves.
 
 mod bodies;
+mod carriers;
 mod changes;
 mod colliders;
 mod cuts;
+mod figure;
 mod flat;
 mod loads;
 mod moving;
 mod random;
 mod rope;
+mod sudden;
 mod wave;
 
 use bevy::prelude::*;
@@ -24,11 +27,19 @@ const RATES: [f32; 4] = [30.0, 60.0, 144.0, 240.0];
 impl Game {
     /// In metres, with its first frame behind it.
     fn at_rate(rate: f32) -> Self {
-        let mut game = Self::new();
+        let mut game = Self::with_assets("assets".as_ref());
+        game.register_type::<(Transform, ChildOf, Children)>();
         game.insert_resource(GlobalGravity(GRAVITY));
         game.step(0.0);
         game.set_frame_seconds(1.0 / f64::from(rate));
         game
+    }
+
+    fn frame_seconds(&self) -> f32 {
+        let bevy::time::TimeUpdateStrategy::ManualDuration(frame) = *self.world().resource() else {
+            panic!("the test does not control the clock");
+        };
+        frame.as_secs_f32()
     }
 
     /// Runs for `seconds`, and calls `each` before every frame with the time at that frame's end.

@@ -4,13 +4,18 @@ use bevy::math::DVec3;
 
 use super::{
     State,
+    carry::CarryKind,
     changes::Change,
     clock::{MAX_FRAME_SECONDS, stable_step},
     firmness,
     rest::Calm,
     scene::Scene,
 };
-use crate::animate::{Dynamics, solver::Forces, wind::Airflow};
+use crate::animate::{
+    Dynamics,
+    solver::{Air, Forces},
+    wind::Airflow,
+};
 
 /// Bending rigidity at middling stiffness, in units of weight per length × size³.
 const RIGIDITY: f64 = 0.01;
@@ -27,6 +32,12 @@ const LIMP_DRAG: f64 = 0.4;
 /// A substep that suits a body's weight is stable under this many times as much.
 const WHIRL_MARGIN: f64 = 6.0;
 
+/// The same for the pull of a debt, which is soon over.
+const DEBT_MARGIN: f64 = 3.0;
+
+/// After it was last moved, a body's links are checked in each frame for this long.
+const SHAKEN_SECONDS: f64 = 1.0;
+
 /// The pull of a whirl is taken to grow by no more than a factor of e in this long.
 const WHIRL_SECONDS: f64 = 0.2;
 
@@ -39,6 +50,8 @@ pub(super) struct Whirl {
     /// That of the whole.
     velocity: DVec3,
     pull: f64,
+    /// What is left of [`SHAKEN_SECONDS`].
+    shaken_seconds: f64,
 }
 
 impl State {
@@ -59,7 +72,9 @@ impl State {
         self.take_impulses();
         let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         self.take_recoils(seconds);
-        let pull = self.gravity.length().max(self.whirl(seconds) / WHIRL_MARGIN);
+        let reference_gravity = self.reference_gravity();
+        let pull = (self.gravity.length().max(self.whirl(seconds) / WHIRL_MARGIN))
+            .max(self.debt.pull(reference_gravity, seconds.max(1e-3)) / DEBT_MARGIN);
         self.solver.start_frame();
         let structure = &self.solver.structure;
         let (is_cloth, spacing) = (structure.rows() > 1, structure.spacing());
@@ -72,12 +87,13 @@ impl State {
         let keeps_flat = !is_cloth
             && (self.placement.is_flat()
                 || self.started_flat && airflow.is_none_or(|it| it.stays_flat()));
-        let forces = self.forces(dynamics, airflow.as_ref());
+        let mut forces = self.forces(dynamics, airflow.as_ref());
         let calm = Calm {
             natural_speed: self.sleeping_speed(),
             creep_damping: (is_cloth || self.solver.was_in_contact())
                 .then_some(forces.damping + forces.drag),
         };
+        let is_shaken = self.note_shaking(seconds);
         let scenery = self.nearby.scenery(spacing);
 
         self.clock.start_frame(seconds);
@@ -88,8 +104,21 @@ impl State {
         while broken.is_none()
             && let Some(substep) = self.clock.next_substep(step, seconds)
         {
+            forces.gravity = self.gravity - self.debt.pay(reference_gravity, step) / step;
+            forces.still_air = self.still_air();
             if self.clock.is_air_due(step) {
-                self.solver.sample_air(airflow.as_ref(), scene.now - substep.lag, keeps_flat);
+                // Gusts travel through a carrier's air, which goes along with it.
+                let origin = (self.mount.vehicle.as_ref()).map_or(DVec3::ZERO, |it| {
+                    it.berth.to_world.translation - it.velocity * substep.lag
+                });
+                let air = Air {
+                    flow: airflow.as_ref(),
+                    seconds: self.now - substep.lag,
+                    origin,
+                    still: forces.still_air,
+                    keeps_flat,
+                };
+                self.solver.sample_air(air);
             }
             let fastest = self.solver.substep(&forces, scenery, substep);
             self.rest.count(step, fastest, &calm);
@@ -99,7 +128,7 @@ impl State {
             // Carrying a whip's knots on in straight lines would stretch it.
             let left = self.clock.lag();
             if (step / 8.0..step).contains(&left)
-                && self.solver.is_rope()
+                && (self.solver.is_rope() || is_shaken)
                 && (fastest.sqrt() - whole_speed) * left > LONGEST_CARRY * spacing
             {
                 step = left;
@@ -109,8 +138,27 @@ impl State {
             self.solver.finish_frame(last_step);
             self.solver.buckle(self.gravity);
         }
+        if is_shaken && !self.bears_tension() {
+            self.solver.tidy(scenery, self.clock.lag());
+        }
         self.rest.end_frame();
         broken
+    }
+
+    /// Returns whether what it hangs from, or a collider near it, has lately moved.
+    fn note_shaking(&mut self, seconds: f64) -> bool {
+        let is_moved = self.solver.anchors.iter().any(|anchor| anchor.velocity != DVec3::ZERO)
+            || self.carry.spin != DVec3::ZERO
+            || self.carry.kind != CarryKind::None
+            || self.nearby.has_movers();
+        let left = &mut self.whirl.shaken_seconds;
+        *left = if is_moved { SHAKEN_SECONDS } else { (*left - seconds).max(0.0) };
+        *left > 0.0
+    }
+
+    /// The velocity of the air without its wind. It goes along with whatever the knots do not feel.
+    fn still_air(&self) -> DVec3 {
+        self.mount.vehicle_velocity() + self.debt.total()
     }
 
     /// About how hard its turning has lately pulled on its knots, as an acceleration.
@@ -121,8 +169,8 @@ impl State {
         let samples = [0, particles.len() / 2, particles.len() - 1];
         let squares = samples.map(|knot| particles[knot].velocity.distance_squared(whole));
         let mut pull = squares.into_iter().fold(0.0, f64::max) / self.size;
-        // A strand's root may move in steps, which is no pull.
-        if self.solver.is_rope() && seconds > 0.0 {
+        // Any other body has a debt for this.
+        if self.bears_tension() && seconds > 0.0 {
             pull += change / seconds;
         }
         // A blow is over too soon to set the knots zigzagging.
@@ -134,7 +182,7 @@ impl State {
 
     fn forces(&self, dynamics: &Dynamics, airflow: Option<&Airflow>) -> Forces {
         let wind = self.placement.confine(airflow.map_or(DVec3::ZERO, Airflow::mean));
-        let passing = wind.distance(self.solver.whole_velocity());
+        let passing = (wind + self.still_air()).distance(self.solver.whole_velocity());
         let breeze = (passing / (BREEZE * self.natural_speed())).min(1.0);
         let (damping, mut drag, mut face_drag) =
             (f64::from(dynamics.damping), f64::from(dynamics.drag), 0.0);
@@ -146,6 +194,7 @@ impl State {
         let twice_counted = damping.min(drag) * (1.0 - breeze);
         Forces {
             gravity: self.gravity,
+            still_air: self.still_air(),
             damping: damping - twice_counted
                 + damping.max(drag * LIMP_DRAG) * self.rest.extra_damping(),
             drag,

@@ -19,10 +19,15 @@ struct Item {
 }
 
 impl BroadPhase {
-    pub(super) fn rebuild(&mut self, boxes: impl Iterator<Item = Bounds>) {
+    pub(super) fn is_empty(&self) -> bool {
+        self.items.is_empty() && self.unbounded.is_empty()
+    }
+
+    /// Each box comes with its index.
+    pub(super) fn rebuild(&mut self, boxes: impl Iterator<Item = (usize, Bounds)>) {
         self.items.clear();
         self.unbounded.clear();
-        for (index, own) in boxes.enumerate() {
+        for (index, own) in boxes {
             match (own.max - own.min).is_finite() {
                 true => self.items.push(Item { index, own, subtree: own }),
                 false => self.unbounded.push(index),

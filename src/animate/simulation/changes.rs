@@ -4,19 +4,18 @@ use bevy::math::{DAffine3, DVec3};
 
 use super::{
     Model, Placement, State,
+    carry::{CarryKind, motion},
     clock::MAX_FRAME_SECONDS,
-    nearby::{Disturbance, Search},
-    pins::{Hold, Jumps, PinChanges, Reading},
+    frame::Edit,
+    judge::{Doubts, Judge},
+    moves::Jumps,
+    nearby::Search,
     scene::Scene,
+    sighting::Disturbance,
     state::Stage,
+    turning::turn_between,
 };
-use crate::animate::{
-    KnotPin,
-    solver::{Bounds, Elasticity},
-};
-
-/// However small a body is, its pins may gain speed at this many times gravity without jumping.
-const SMOOTH_ACCELERATION: f64 = 10.0;
+use crate::animate::solver::{Bounds, Elasticity};
 
 /// The share of its coordinates by which a `Transform` may be off after it has been shifted.
 const SHIFT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
@@ -40,60 +39,104 @@ pub(super) struct Change {
     /// By how much it has been lengthened, and whether that carries on from the frame before.
     pub(super) growth: f64,
     pub(super) is_steady: bool,
-    /// How far it has been carried.
-    pub(super) shift: DVec3,
     /// Whether the knots may have moved in the body's own space.
     pub(super) has_moved: bool,
 }
 
+/// What a frame has found before any move is ruled on.
+#[derive(Clone, Copy)]
+pub(super) struct Outset {
+    misfit: Misfit,
+    growth: f64,
+    has_moved: bool,
+    /// What has been done to the knots, if the body has been teleported.
+    teleport: Option<DAffine3>,
+}
+
 impl State {
+    /// Reads the model, and notes how all that the body hangs from has moved.
+    pub(super) fn observe<M: Model>(
+        &mut self,
+        model: &M,
+        memory: &M::Memory,
+        edit: Edit,
+        scene: &Scene,
+    ) -> Outset {
+        if edit != Edit::None {
+            self.doubt_sizes();
+        }
+        if edit == Edit::Model || scene.airflow.is_some() {
+            self.rest.wake();
+        }
+        let before = self.take_up_placement(&scene.placement);
+        let old_size = self.size;
+        let is_starting = self.stage == Stage::Unplaced;
+        let misfit = self.measure(model, memory, scene).max(core::mem::take(&mut self.misfit_due));
+        self.set_gravity(scene);
+        if self.stage != Stage::New {
+            self.now += scene.seconds;
+        }
+
+        let has_moved = before.to_world != self.placement.to_world;
+        if has_moved || !self.rest.is_asleep() {
+            model.prepare(self);
+        }
+        let teleport = (self.stage == Stage::Teleported).then(|| self.go_with_entity(&before));
+        self.set_judge(scene);
+        let before = if is_starting { self.placement } else { before };
+        self.observe_mount(model, scene, &before);
+        let growth = if is_starting { 0.0 } else { self.size - old_size };
+        Outset { misfit, growth, has_moved, teleport }
+    }
+
+    pub(super) fn set_judge(&mut self, scene: &Scene) {
+        self.judge = Judge {
+            size: self.size,
+            gravity: self.reference_gravity(),
+            seconds: scene.seconds,
+            doubts: if self.rig.is_run_by_engine() {
+                Doubts::JumpsIfViolent
+            } else {
+                Doubts::Jumps
+            },
+        };
+    }
+
     /// Does all but [reshape](Self::reshape) it.
     pub(super) fn take_up_changes<M: Model>(
         &mut self,
         model: &M,
-        memory: &M::Memory,
+        outset: Outset,
         scene: &Scene,
     ) -> Change {
-        let (before, old_size) = (self.take_up_placement(&scene.placement), self.size);
-        let has_moved = before.to_world != self.placement.to_world;
-        let (stage, is_starting) = (self.stage, self.stage == Stage::Unplaced);
-        let mut misfit =
-            self.measure(model, memory, scene).max(core::mem::take(&mut self.misfit_due));
-        self.set_gravity(scene);
-        if has_moved || !self.rest.is_asleep() {
-            model.prepare(self);
+        let Outset { mut misfit, growth, has_moved, teleport } = outset;
+        let had_anchors = self.solver.anchors.len();
+        let jumps = self.take_up_moves(scene);
+        if let Some(teleport) = teleport {
+            self.note_teleport(teleport, scene);
         }
-
-        let mut shift = if is_starting { DVec3::ZERO } else { self.go_with_entity(&before, scene) };
-        let pins = self.follow_pins(model, scene, &before);
-        if pins.is_rewired || misfit != Misfit::None {
+        let kept = self.mount.pins.steps().count();
+        let is_rewired = kept != had_anchors || kept != self.solver.anchors.len();
+        if is_rewired || misfit != Misfit::None {
             self.solver.rewire();
         }
         self.take_up_material(model, scene);
-        if !is_starting {
-            self.move_on_from_start(pins.jumps, scene.seconds);
-        }
-        if pins.jumps == Jumps::All {
-            shift += self.go_with_pins(scene);
-        }
-        if pins.is_rewired {
+
+        if is_rewired {
             // Even a pin that lets go leaves a misfit, if it was stretching the body.
             misfit = Misfit::Shape;
-        } else if pins.jumps != Jumps::None {
-            misfit = misfit.max(self.misfit_to_pins(scene, shift));
+        } else if jumps != Jumps::None {
+            misfit = misfit.max(self.misfit_to_pins(scene));
         }
-
-        misfit = misfit.max(self.find_colliders(scene, shift, misfit, stage));
-        if shift.length() > self.rounding(shift) || stage == Stage::Teleported {
+        misfit = misfit.max(self.find_colliders(scene, misfit, teleport.is_some()));
+        if self.carry.kind == CarryKind::Jump {
             self.rig.forget_way();
         }
-        let growth = if is_starting { 0.0 } else { self.size - old_size };
         Change {
             misfit,
             growth,
             is_steady: self.winch.observe(DVec3::X * growth, scene.seconds).is_steady(),
-            shift,
-            has_moved: has_moved || misfit != Misfit::None || shift != DVec3::ZERO,
+            has_moved: has_moved || misfit != Misfit::None || self.carry.kind != CarryKind::None,
         }
     }
 
@@ -125,7 +168,7 @@ impl State {
     fn take_up_placement(&mut self, placement: &Placement) -> Placement {
         let before = core::mem::replace(&mut self.placement, *placement);
         if before.dimensions != placement.dimensions {
-            self.teleport();
+            self.mark_teleported();
         }
         if before.to_world.matrix3 != placement.to_world.matrix3 || self.stage == Stage::Teleported
         {
@@ -136,129 +179,75 @@ impl State {
     }
 
     /// How long before the end of this frame the particles were where they are.
-    fn lag(&self, scene: &Scene) -> f64 {
+    pub(super) fn lag(&self, scene: &Scene) -> f64 {
         self.clock.lag() + scene.seconds.min(MAX_FRAME_SECONDS)
     }
 
-    /// The greatest sudden change in a pin's speed that is still a motion.
-    pub(super) fn allowance(&self, scene: &Scene) -> f64 {
-        let gained =
-            SMOOTH_ACCELERATION * self.reference_gravity() * scene.seconds.min(MAX_FRAME_SECONDS);
-        self.natural_speed().max(gained)
-    }
-
     /// How far things may be from each other by rounding alone, after a shift.
-    fn rounding(&self, shift: DVec3) -> f64 {
-        SHIFT_ROUNDING * (shift.length() + self.solver.particles[0].position.length())
+    pub(super) fn rounding(&self, shift: DVec3) -> f64 {
+        SHIFT_ROUNDING * (shift.length() + self.solver.particles[0].position.length() + self.size)
     }
 
-    /// Carries the body with its entity, if it is teleported or has no pins. Returns how far.
-    fn go_with_entity(&mut self, before: &Placement, scene: &Scene) -> DVec3 {
-        let to_world = self.placement.to_world;
-        let moved = self.placement.confine(to_world.translation - before.to_world.translation);
-        if self.stage == Stage::Teleported {
-            self.solver.carry(to_world * before.from_world);
-            if self.solver.structure.rows() == 1 {
-                for particle in &mut self.solver.particles {
-                    particle.position = self.placement.confine(particle.position);
-                    particle.velocity = self.placement.confine(particle.velocity);
-                }
+    /// Carries the body with its entity, and returns how.
+    fn go_with_entity(&mut self, before: &Placement) -> DAffine3 {
+        let by = self.placement.to_world * before.from_world;
+        self.solver.carry(by);
+        self.mount.turn(by.matrix3);
+        self.debt.turn(by.matrix3);
+        if self.solver.structure.rows() == 1 {
+            for particle in &mut self.solver.particles {
+                particle.position = self.placement.confine(particle.position);
+                particle.velocity = self.placement.confine(particle.velocity);
             }
-            return moved;
         }
-        // An unpinned body has left its entity behind, so only a long jump moves it.
-        let is_carried = self.solver.anchors.is_empty()
-            && self.origin.observe(moved, scene.seconds).is_jump(self.allowance(scene))
-            && moved.length() > self.size;
-        if !is_carried {
-            return DVec3::ZERO;
-        }
-        self.solver.carry(DAffine3::from_translation(moved));
-        moved
+        let turn = turn_between(before.to_world.matrix3, self.placement.to_world.matrix3);
+        motion(before.to_world.translation, turn, self.placement.to_world.translation)
     }
 
-    fn follow_pins<M: Model>(
-        &mut self,
-        model: &M,
-        scene: &Scene,
-        before: &Placement,
-    ) -> PinChanges {
-        let holds = model.pins().filter_map(|pinned| {
-            let holder = match pinned.pin {
-                KnotPin::Entity { entity, .. } => Some(entity),
-                KnotPin::Point(_) => None,
-            };
-            let position = scene.placement.pin_in_world(pinned.pin, scene.spaces)?;
-            Some(Hold { knot: pinned.knot, holder, position })
-        });
-        let teleport = (self.stage == Stage::Teleported)
-            .then(|| self.placement.to_world.matrix3 * before.from_world.matrix3);
-        let reading =
-            Reading { seconds: scene.seconds, allowance: self.allowance(scene), teleport };
-        let changes = self.pins.follow(holds, reading, &mut self.solver.anchors);
-        if self.solver.anchors.iter().any(|anchor| anchor.velocity != DVec3::ZERO) {
-            self.rest.wake();
-        }
-        changes
+    fn note_teleport(&mut self, teleport: DAffine3, scene: &Scene) {
+        let carry = &mut self.carry;
+        let felt = carry.velocity * scene.seconds.min(MAX_FRAME_SECONDS);
+        carry.kind = CarryKind::Jump;
+        carry.by *= teleport;
+        carry.whole = DAffine3::from_translation(felt) * carry.by;
     }
 
-    fn move_on_from_start(&mut self, jumps: Jumps, seconds: f64) {
-        self.stage = match self.stage {
-            Stage::New | Stage::Carried if seconds == 0.0 => self.stage,
-            Stage::New | Stage::Carried if jumps == Jumps::All => Stage::Carried,
-            Stage::Carried if !self.solver.anchors.is_empty() => {
-                let velocity = self.solver.whole_velocity();
-                self.solver.particles.iter_mut().for_each(|particle| particle.velocity += velocity);
-                Stage::Running
-            }
-            _ => Stage::Running,
-        };
-    }
-
-    /// Carries the body by the mean of its pins' jumps, and returns that.
-    fn go_with_pins(&mut self, scene: &Scene) -> DVec3 {
-        let mean =
-            self.solver.gaps(self.lag(scene)).sum::<DVec3>() / self.solver.anchors.len() as f64;
-        self.solver.carry(DAffine3::from_translation(mean));
-        mean
-    }
-
-    fn misfit_to_pins(&self, scene: &Scene, shift: DVec3) -> Misfit {
+    fn misfit_to_pins(&self, scene: &Scene) -> Misfit {
         match self.solver.gaps(self.lag(scene)).map(DVec3::length).fold(0.0, f64::max) {
             widest if widest <= 1e-9 * self.size => Misfit::None,
-            widest if widest <= self.rounding(shift) => Misfit::Rounding,
+            widest if widest <= self.rounding(self.carry.by.translation) => Misfit::Rounding,
             _ => Misfit::Shape,
         }
     }
 
-    /// `misfit` and `stage` are as this frame has found them.
-    fn find_colliders(
-        &mut self,
-        scene: &Scene,
-        shift: DVec3,
-        misfit: Misfit,
-        stage: Stage,
-    ) -> Misfit {
+    /// Around where the knots are, and where they and the pins are about to be.
+    pub(super) fn sweep(&self, scene: &Scene) -> Bounds {
+        let lag = self.lag(scene);
+        let particles = self.solver.particles.iter();
+        let reached = particles.flat_map(|it| [it.position, it.position + it.velocity * lag]);
+        let pins = self.mount.pins.now.iter().map(|pin| pin.hold.position);
+        let pulled = self.gravity.length() * lag * lag + self.debt.total().length() * lag;
+        Bounds::around(reached.chain(pins))
+            .grown(DVec3::splat(scene.thickness + pulled.min(self.size)))
+    }
+
+    /// `misfit` is as this frame has found it so far.
+    fn find_colliders(&mut self, scene: &Scene, misfit: Misfit, is_teleported: bool) -> Misfit {
         if scene.colliders.is_empty() && self.nearby.is_empty() {
             return Misfit::None;
         }
-        let (lag, particles) = (self.lag(scene), &self.solver.particles);
-        let reached =
-            particles.iter().flat_map(|it| [it.position, it.position + it.velocity * lag]);
-        let points = reached.chain(self.solver.anchors.iter().map(|anchor| anchor.position));
         // A new shape can be anywhere within the body's length.
         let reach = if misfit > Misfit::Rounding { self.size } else { self.size / 2.0 };
         let close_reach = if misfit > Misfit::Lengths { reach } else { reach / 4.0 };
-        let around = Bounds::around(points)
-            .grown(DVec3::splat(scene.thickness + self.gravity.length() * lag * lag));
+        let around = self.sweep(scene);
         let search = Search {
             bounds: around.grown(DVec3::splat(reach)),
             close_bounds: around.grown(DVec3::splat(close_reach)),
-            shift,
-            rounding: self.rounding(shift),
-            allowance: self.allowance(scene),
+            carry: &self.carry,
+            judge: &self.judge,
+            rounding: self.rounding(self.carry.by.translation),
         };
-        let disturbance = self.nearby.gather(scene, &search, &self.solver);
+        let disturbance = self.nearby.gather(scene, &search, &self.solver, &self.mount.pins);
         if disturbance != Disturbance::None {
             self.rest.wake();
         }
@@ -267,8 +256,8 @@ impl State {
         }
         let was_held = disturbance >= Disturbance::Gone && self.solver.was_in_contact();
         let scenery = self.nearby.scenery(self.solver.structure.spacing());
-        let is_struck = (disturbance == Disturbance::Arrived || stage == Stage::Teleported)
-            && self.solver.touches(scenery, lag);
+        let is_struck = (disturbance == Disturbance::Arrived || is_teleported)
+            && self.solver.touches(scenery, self.lag(scene));
         if was_held || is_struck { Misfit::Shape } else { Misfit::None }
     }
 

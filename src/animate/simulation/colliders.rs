@@ -10,13 +10,14 @@ use super::{
     broad_phase::BroadPhase,
     clock::MAX_FRAME_SECONDS,
     foreign::{Engine, ForeignCollider},
-    movement::{History, Movement},
+    turning::shortest_axis,
 };
 use crate::{
     animate::{
         BodyDimensions, KnotCollider, KnotFriction, KnotLayers,
         solver::{Bounds, Form, Obstacle, Solid},
     },
+    jump::{History, JumpCounts, MoveKind, Movement, SeenJumps},
     path::MAX_COORDINATE,
     space::{self, Spaces},
     timestep::{OnFrames, OnTicks},
@@ -70,6 +71,7 @@ pub(super) struct Seen {
     edition: usize,
     travel: History,
     turn: History,
+    jumps: SeenJumps,
 }
 
 /// A collider in this frame.
@@ -82,11 +84,31 @@ pub(super) struct Collider {
     pub(super) travel: Movement,
     /// As a scaled axis.
     pub(super) turn: Movement,
+    pub(super) earlier_rotation: DQuat,
     pub(super) novelty: Novelty,
     pub(super) foreign: Option<ForeignCollider>,
 }
 
 impl Collider {
+    /// How far from its centre a body at some `place` may touch it.
+    pub(super) fn lever(&self, place: DVec3) -> f64 {
+        self.solid.form.outer_radius().unwrap_or_else(|| place.distance(self.solid.centre))
+    }
+
+    /// Around everywhere that it may have been in a frame of so many `seconds`.
+    fn reach(&self, seconds: f64) -> Bounds {
+        let Self { solid, friction, travel, turn, .. } = self;
+        let obstacle = Obstacle {
+            solid: *solid,
+            velocity: travel.velocity,
+            spin: turn.velocity,
+            arm: DVec3::ZERO,
+            friction: *friction,
+        };
+        let reach = obstacle.reach(seconds.min(MAX_FRAME_SECONDS));
+        if self.is_flat() { reach.on_every_layer() } else { reach }
+    }
+
     /// Whether it is on every layer, even to a body in 3D.
     pub(super) fn is_flat(&self) -> bool {
         self.foreign.as_ref().is_some_and(|it| it.shape.dimensions == BodyDimensions::Two)
@@ -105,6 +127,10 @@ pub(super) enum Novelty {
 pub(super) struct Colliders {
     all: Vec<Collider>,
     broad_phase: BroadPhase,
+    /// Only those whose move is in doubt.
+    doubtful: BroadPhase,
+    /// Those whose last move was, in order of entity.
+    judged: Vec<usize>,
 }
 
 impl Colliders {
@@ -116,15 +142,41 @@ impl Colliders {
     pub(super) fn for_each_near(&self, bounds: &Bounds, mut visit: impl FnMut(&Collider)) {
         self.broad_phase.for_each_meeting(bounds, &mut |index| visit(&self.all[index]));
     }
+
+    pub(super) fn has_doubts(&self) -> bool {
+        !self.doubtful.is_empty()
+    }
+
+    pub(super) fn for_each_doubtful_near(&self, bounds: &Bounds, mut visit: impl FnMut(&Collider)) {
+        self.doubtful.for_each_meeting(bounds, &mut |index| visit(&self.all[index]));
+    }
+
+    /// A collider whose move in the last frame was in doubt.
+    pub(super) fn with_verdict(&self, entity: Entity) -> Option<&Collider> {
+        let place = self.judged.binary_search_by_key(&entity, |it| self.all[*it].entity).ok()?;
+        Some(&self.all[self.judged[place]])
+    }
+
+    fn sort(&mut self, seconds: f64) {
+        let all = || self.all.iter().enumerate();
+        self.broad_phase.rebuild(all().map(|(index, it)| (index, it.reach(seconds))));
+        let doubtful =
+            all().filter(|(_, it)| [it.travel.kind, it.turn.kind].contains(&MoveKind::Doubtful));
+        self.doubtful.rebuild(doubtful.map(|(index, it)| (index, it.reach(seconds))));
+        self.judged.clear();
+        let judged = all().filter(|(_, it)| it.travel.verdict.or(it.turn.verdict).is_some());
+        self.judged.extend(judged.map(|(index, _)| index));
+        self.judged.sort_unstable_by_key(|index| self.all[*index].entity);
+    }
 }
 
 pub(super) fn track_colliders<P: Pace>(
     mut own: Query<(Entity, &KnotCollider, &mut ColliderHistory)>,
     engine: Option<ResMut<Engine>>,
     tracker: Tracker,
-    colliders: ResMut<Colliders>,
+    mut colliders: ResMut<Colliders>,
 ) {
-    let Colliders { all, broad_phase } = colliders.into_inner();
+    let all = &mut colliders.all;
     all.clear();
     for (entity, shape, mut history) in &mut own {
         all.extend(tracker.track::<P>(entity, Source::Own(shape), &mut history));
@@ -143,13 +195,7 @@ pub(super) fn track_colliders<P: Pace>(
             mirror.history.on_frames.is_some() || mirror.history.on_ticks.is_some()
         });
     }
-    let seconds = tracker.seconds();
-    broad_phase.rebuild(all.iter().map(|collider| {
-        let Collider { solid, friction, travel, turn, .. } = *collider;
-        let obstacle = Obstacle { solid, velocity: travel.velocity, spin: turn.velocity, friction };
-        let reach = obstacle.reach(seconds.min(MAX_FRAME_SECONDS));
-        if collider.is_flat() { reach.on_every_layer() } else { reach }
-    }));
+    colliders.sort(tracker.seconds());
 }
 
 #[derive(Clone, Copy)]
@@ -162,6 +208,7 @@ enum Source<'a> {
 pub(super) struct Tracker<'w, 's> {
     options: Query<'w, 's, AnyOf<(&'static KnotFriction, &'static KnotLayers)>>,
     spaces: Spaces<'w, 's>,
+    jumps: JumpCounts<'w, 's>,
     time: Option<Res<'w, Time>>,
 }
 
@@ -208,12 +255,24 @@ impl Tracker<'_, '_> {
                 && it.friction == friction
                 && it.edition == edition
         });
-        let now = Seen { solid, friction, edition, travel: default(), turn: default() };
-        let mut seen = last.unwrap_or(now);
-        let travel = seen.travel.observe(solid.centre - seen.solid.centre, self.seconds());
-        let turned = turn_between(seen.solid.rotation, solid.rotation);
-        let turn = seen.turn.observe(turned, self.seconds());
-        *last = Some(Seen { travel: seen.travel, turn: seen.turn, ..now });
+        let now =
+            Seen { solid, friction, edition, travel: default(), turn: default(), jumps: default() };
+        let seen = last.get_or_insert(now);
+        let earlier = core::mem::replace(&mut seen.solid, solid);
+        let moved = solid.centre - earlier.centre;
+        let turned = match earlier.rotation == solid.rotation {
+            true => DVec3::ZERO,
+            false => shortest_axis(solid.rotation * earlier.rotation.inverse()),
+        };
+        let [travel, turn] = match seen.jumps.update(self.jumps.of(entity)) {
+            true => [seen.travel.jump(moved), seen.turn.jump(turned)],
+            false => [
+                seen.travel.observe(moved, self.seconds()),
+                seen.turn.observe(turned, self.seconds()),
+            ],
+        };
+        seen.friction = friction;
+        seen.edition = edition;
         Some(Collider {
             entity,
             solid,
@@ -221,18 +280,11 @@ impl Tracker<'_, '_> {
             layers: layers.copied().unwrap_or_default(),
             travel,
             turn,
+            earlier_rotation: earlier.rotation,
             novelty: if is_same { Novelty::Same } else { Novelty::New },
             foreign: foreign.cloned(),
         })
     }
-}
-
-fn turn_between(from: DQuat, to: DQuat) -> DVec3 {
-    if from == to {
-        return DVec3::ZERO;
-    }
-    let turn = to * from.inverse();
-    turn.xyz().normalize_or_zero() * (2.0 * (turn.xyz().length() / turn.w).atan())
 }
 
 /// Turning a collider changes the rounding of its size.

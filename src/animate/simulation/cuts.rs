@@ -44,8 +44,13 @@ impl State {
 
     /// Keeps one part of a rope that is cut at `distance`. Returns the lengths of its links.
     pub(in crate::animate) fn keep(&mut self, cut: Cut, side: Side, distance: f32) -> Vec<f64> {
+        if let Some(fork) = &mut self.fork {
+            fork.state.due_cuts.clear();
+            fork.state.keep(cut, side, distance);
+            fork.witness.renumber(|knot| cut.knot(side, knot));
+        }
         self.solver.keep(cut, side);
-        self.pins.keep(|knot| cut.knot(side, knot));
+        self.mount.pins.keep(|knot| cut.knot(side, knot));
         self.cargo.renumber(|place| cut.place(side, place));
         self.solver.set_burdens(self.cargo.burdens());
         self.impulses.retain_mut(|it| cut.knot(side, it.knot).map(|knot| it.knot = knot).is_some());

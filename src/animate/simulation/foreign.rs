@@ -47,6 +47,7 @@ pub(crate) struct ForeignCollider {
     pub(crate) body: Option<Entity>,
     /// The mass of that, if it is dynamic.
     pub(crate) mass: Option<f32>,
+    pub(crate) is_static: bool,
     pub(crate) friction: f32,
     pub(crate) layers: ForeignLayers,
 }

@@ -61,7 +61,7 @@ impl State {
             return Misfit::Lengths;
         }
         self.solver.resample(&self.spare);
-        self.pins.renumber();
+        self.mount.pins.renumber();
         self.rig.forget_lines();
         let [old, new] = [&self.spare, &self.solver.structure].map(|it| it.links.len() as f64);
         self.cargo.renumber(|place| Some((place * new / old).min(new)));
@@ -78,7 +78,11 @@ impl State {
         let shape = model.first_shape(&scene.placement, &self.solver.structure, self.gravity, pin);
         self.started_flat = shape.iter().all(|position| position.z == shape[0].z);
         self.solver.place(shape);
-        (self.stage, self.pins, self.cargo) = (Stage::New, default(), default());
+        self.stage = Stage::New;
+        self.now = scene.now;
+        self.mount = default();
+        self.debt = default();
+        self.cargo = default();
         self.first_size = self.size;
         self.rig.forget_lines();
         if !model.outline().is_empty() && !scene.colliders.is_empty() {

@@ -5,15 +5,18 @@ use core::ops::Range;
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
+    carry::Carry,
     clock::MAX_FRAME_SECONDS,
-    colliders::{Collider, Novelty},
+    colliders::Collider,
+    judge::Judge,
+    pins::PinTracker,
     scene::Scene,
+    sighting::{Bond, Disturbance, Sighting, as_seen},
 };
-use crate::animate::solver::{Bounds, Field, Obstacle, Root, Scenery, Solid, Solver};
+use crate::animate::solver::{Bounds, Field, Form, Obstacle, Root, Scenery, Solid, Solver};
 
-/// A collider may start this many times as suddenly as a pin. If its first move were taken for a
-/// jump, it would pass through the body.
-const COLLIDER_ALLOWANCE: f64 = 3.0;
+/// A pin is inside its wearer's collider if it is this share of the way from the surface to the middle.
+const WORN_DEPTH: f64 = 0.1;
 
 /// A collider is clear of a rope if it is further from it than this share of a link.
 const CLEAR: f64 = 0.25;
@@ -27,7 +30,10 @@ pub(super) struct Nearby {
     neighbours: Vec<Neighbour>,
     earlier: Vec<Neighbour>,
     /// Those that the rope could not stop. It ignores each until that is clear of it.
-    passing: Vec<Entity>,
+    pub(super) passing: Vec<Entity>,
+    /// Its wearer's, that it has been pinned inside. It ignores each for as long as that is near.
+    pub(super) worn: Vec<Entity>,
+    earlier_worn: Vec<Entity>,
     thickness: f64,
 }
 
@@ -39,30 +45,18 @@ pub(super) struct Neighbour {
     /// Whether it is on a dynamic body.
     pub(super) is_dynamic: bool,
     pub(super) is_moving: bool,
+    bond: Bond,
 }
 
 /// What a body is looking for.
-pub(super) struct Search {
+pub(super) struct Search<'a> {
     pub(super) bounds: Bounds,
     /// Tighter bounds, for the pieces of a mesh, which can be many.
     pub(super) close_bounds: Bounds,
-    /// How far the body has been carried in this frame. A collider that has jumped with it, to
-    /// within `rounding`, is no change.
-    pub(super) shift: DVec3,
+    pub(super) carry: &'a Carry,
+    pub(super) judge: &'a Judge,
+    /// A collider that has been carried with the body, to within this, is no change.
     pub(super) rounding: f64,
-    /// That of its pins.
-    pub(super) allowance: f64,
-}
-
-/// The most that the colliders have done. Each takes in those before it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Disturbance {
-    None,
-    Moving,
-    /// One is no longer there.
-    Gone,
-    /// One is somewhere that it did not move to: it is new, has jumped, or has another shape.
-    Arrived,
 }
 
 impl Nearby {
@@ -74,7 +68,20 @@ impl Nearby {
         self.neighbours.iter().map(|it| it.entity)
     }
 
-    pub(super) fn is_passing(&self, entity: Entity) -> bool {
+    /// Whether any is not a part of what the body hangs from.
+    pub(super) fn has_strangers(&self) -> bool {
+        self.neighbours.iter().any(|it| it.bond == Bond::Stranger)
+    }
+
+    pub(super) fn has_movers(&self) -> bool {
+        self.neighbours.iter().any(|it| it.is_moving)
+    }
+
+    pub(super) fn ignores(&self, entity: Entity) -> bool {
+        self.is_passing(entity) || self.worn.contains(&entity)
+    }
+
+    fn is_passing(&self, entity: Entity) -> bool {
         self.passing.contains(&entity)
     }
 
@@ -114,7 +121,7 @@ impl Nearby {
     ) -> bool {
         let least = self.thickness + CLEAR * rope.structure.spacing();
         self.obstacles[collider.obstacles.clone()].iter().all(|obstacle| {
-            let least = least + obstacle.velocity.length() * seconds;
+            let least = least + obstacle.centre_speed() * seconds;
             let mut links = rope.particles[links.start..=links.end].windows(2);
             links.all(|ends| {
                 obstacle.solid.gap_to_link([ends[0].position, ends[1].position]) > least
@@ -127,7 +134,15 @@ impl Nearby {
         Scenery { obstacles, fields, roots, thickness: *thickness, spacing }
     }
 
-    pub(super) fn gather(&mut self, scene: &Scene, search: &Search, body: &Solver) -> Disturbance {
+    pub(super) fn gather(
+        &mut self,
+        scene: &Scene,
+        search: &Search,
+        body: &Solver,
+        pins: &PinTracker,
+    ) -> Disturbance {
+        core::mem::swap(&mut self.worn, &mut self.earlier_worn);
+        self.worn.clear();
         core::mem::swap(&mut self.neighbours, &mut self.earlier);
         self.neighbours.clear();
         self.obstacles.clear();
@@ -136,7 +151,11 @@ impl Nearby {
         self.thickness = scene.thickness;
         let mut most = Disturbance::None;
         scene.for_each_collider_near(&search.bounds, |collider| {
-            let (obstacle, disturbance) = as_seen(collider, scene, search);
+            if self.earlier_worn.contains(&collider.entity) || is_worn(collider, scene, body, pins)
+            {
+                return self.worn.push(collider.entity);
+            }
+            let Sighting { obstacle, disturbance, bond } = as_seen(collider, scene, search);
             let [obstacles, fields] = [self.obstacles.len(), self.fields.len()];
             self.add(collider, obstacle, scene, search);
             if self.obstacles.len() > obstacles || self.fields.len() > fields {
@@ -145,6 +164,7 @@ impl Nearby {
                     obstacles: obstacles..self.obstacles.len(),
                     is_dynamic: collider.foreign.as_ref().is_some_and(|it| it.mass.is_some()),
                     is_moving: disturbance != Disturbance::None,
+                    bond,
                 });
                 self.find_roots(obstacles, body);
                 most = most.max(disturbance);
@@ -189,6 +209,7 @@ impl Nearby {
                     solid,
                     velocity: obstacle.velocity.with_z(0.0),
                     spin: DVec3::Z * obstacle.spin.z,
+                    arm: obstacle.arm.with_z(0.0),
                     ..obstacle
                 }),
                 false => Some(obstacle),
@@ -208,7 +229,7 @@ impl Nearby {
             return;
         }
         let lever = whole.solid.form.outer_radius().unwrap_or_default();
-        let swept = (whole.velocity.length() + whole.spin.length() * lever) * seconds;
+        let swept = (whole.centre_speed() + whole.spin.length() * lever) * seconds;
         let bounds = search.close_bounds.grown(DVec3::splat(swept));
         let bounds = if is_flat { bounds.on_every_layer() } else { bounds };
         shape.for_each_piece(&whole.solid, &bounds, &mut |piece| {
@@ -260,38 +281,23 @@ impl Neighbour {
     }
 }
 
-/// Whether a collider's move is a motion or a jump depends on the size of the body that it meets.
-pub(super) fn as_seen(
-    collider: &Collider,
-    scene: &Scene,
-    search: &Search,
-) -> (Obstacle, Disturbance) {
-    let Collider { solid, travel, turn, .. } = *collider;
-    let lever = (solid.form.outer_radius())
-        .unwrap_or_else(|| search.bounds.min.midpoint(search.bounds.max).distance(solid.centre));
-    let allowance = COLLIDER_ALLOWANCE * search.allowance;
-    let spin_allowance = allowance / lever.max(f64::MIN_POSITIVE);
-    let is_jump = travel.is_jump(allowance) || turn.is_jump(spin_allowance);
-    let (velocity, spin) = match is_jump {
-        true => {
-            (travel.velocity_through_jump(allowance), turn.velocity_through_jump(spin_allowance))
-        }
-        false => (travel.velocity, turn.velocity),
+/// A physics engine's collider for a character is far wider than the character, and its clothes are inside.
+fn is_worn(collider: &Collider, scene: &Scene, body: &Solver, pins: &PinTracker) -> bool {
+    let Some(foreign) = collider.foreign.as_ref().filter(|it| !it.is_static) else {
+        return false;
     };
-    let flat = |vector| scene.placement.confine(vector);
-    let jumped =
-        flat(travel.moved - velocity * scene.seconds.min(MAX_FRAME_SECONDS) - search.shift);
-    let has_arrived = collider.novelty == Novelty::New
-        || is_jump && turn.moved != DVec3::ZERO
-        || (is_jump || search.shift != DVec3::ZERO) && jumped.length() > search.rounding;
-
-    let obstacle = Obstacle { solid, velocity, spin, friction: collider.friction };
-    let disturbance = if has_arrived {
-        Disturbance::Arrived
-    } else if velocity != DVec3::ZERO || spin != DVec3::ZERO {
-        Disturbance::Moving
-    } else {
-        Disturbance::None
+    let solid = collider.solid;
+    // A rope that is pinned in a moving deck lies on it, and gets out by its own means.
+    let is_round = matches!(solid.form, Form::Rounded { radius: 1e-9.., .. });
+    let is_flat = scene.placement.is_flat() || collider.is_flat();
+    let Some(solid) = if is_flat { solid.flattened() } else { Some(solid) }
+        .filter(|it| it.form != Form::Ground && (is_round || !body.is_rope()))
+    else {
+        return false;
     };
-    (obstacle, disturbance)
+    let wearer = foreign.body.unwrap_or(collider.entity);
+    pins.now.iter().any(|pin| {
+        solid.gap_to(pin.hold.position) < -WORN_DEPTH * solid.form.inner_radius()
+            && scene.is_on(pin.hold.holder, wearer)
+    })
 }

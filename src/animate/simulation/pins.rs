@@ -1,12 +1,11 @@
 //! Following a body's pins from frame to frame.
 
 use bevy::{
-    math::{DMat3, DVec3},
+    math::{DAffine3, DVec3},
     prelude::*,
 };
 
-use super::{clock::MAX_FRAME_SECONDS, movement::History};
-use crate::animate::solver::Anchor;
+use crate::jump::{History, JumpCount, Movement, SeenJumps};
 
 /// A pin in this frame.
 #[derive(Clone, Copy)]
@@ -18,15 +17,25 @@ pub(super) struct Hold {
 }
 
 #[derive(Clone, Copy)]
-struct Followed {
-    hold: Hold,
-    history: History,
-    velocity: DVec3,
+pub(super) struct Followed {
+    pub(super) hold: Hold,
+    /// Relative to the body's carrier, if it has one.
+    pub(super) history: History,
+    pub(super) jumps: SeenJumps,
+    /// `None` if it is new.
+    pub(super) step: Option<PinStep>,
+}
+
+/// What a pin has done in this frame.
+#[derive(Clone, Copy)]
+pub(super) struct PinStep {
+    pub(super) from: DVec3,
+    pub(super) movement: Movement,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct PinTracker {
-    now: Vec<Followed>,
+    pub(super) now: Vec<Followed>,
     earlier: Vec<Followed>,
 }
 
@@ -34,29 +43,27 @@ pub(super) struct PinTracker {
 #[derive(Clone, Copy)]
 pub(super) struct Reading {
     pub(super) seconds: f64,
-    /// See [`Movement::is_jump`](super::movement::Movement::is_jump).
-    pub(super) allowance: f64,
-    /// How the body has turned, if the game has said that it has been teleported.
-    pub(super) teleport: Option<DMat3>,
+    /// The motion of the body's carrier.
+    pub(super) carried: Option<DAffine3>,
+    /// How far a pin that is fixed to that may seem to move.
+    pub(super) rounding: f64,
+    /// Whether the game has said that they have all jumped.
+    pub(super) is_teleported: bool,
 }
 
-/// Which pins have jumped.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Jumps {
-    None,
-    /// Some of them, or a new pin is away from its knot.
-    Some,
-    All,
-}
-
-pub(super) struct PinChanges {
-    pub(super) jumps: Jumps,
-    /// Whether other knots are pinned than before.
-    pub(super) is_rewired: bool,
+impl Reading {
+    /// How far something has moved, apart from going with the carrier.
+    pub(super) fn moved(&self, from: DVec3, to: DVec3) -> DVec3 {
+        let Some(carried) = self.carried else {
+            return to - from;
+        };
+        let moved = to - carried.transform_point3(from);
+        if moved.length() > self.rounding { moved } else { DVec3::ZERO }
+    }
 }
 
 impl PinTracker {
-    /// The knots have been numbered afresh, so every pin is new. They keep their common velocity.
+    /// The knots have been numbered afresh, so every pin is new.
     pub(super) fn renumber(&mut self) {
         self.now.iter_mut().for_each(|followed| followed.hold.knot = usize::MAX);
     }
@@ -68,55 +75,48 @@ impl PinTracker {
         });
     }
 
-    /// Reads the pins' moves, and replaces `anchors` with their motion.
-    pub(super) fn follow(
+    pub(super) fn map_histories(&mut self, map: impl Fn(DVec3) -> DVec3) {
+        self.now.iter_mut().for_each(|pin| pin.history = pin.history.mapped(&map));
+    }
+
+    /// The mean of their places.
+    pub(super) fn root(&self) -> Option<DVec3> {
+        let sum: DVec3 = self.now.iter().map(|pin| pin.hold.position).sum();
+        (!self.now.is_empty()).then(|| sum / self.now.len() as f64)
+    }
+
+    /// Those that are not new.
+    pub(super) fn steps(&self) -> impl Iterator<Item = (&Hold, &PinStep)> + Clone {
+        self.now.iter().filter_map(|pin| Some((&pin.hold, pin.step.as_ref()?)))
+    }
+
+    /// Takes the pins as they are now, each with the jumps of what it is on. Until it has been seen to
+    /// move, a new one is taken to have the `common` velocity.
+    pub(super) fn observe(
         &mut self,
-        holds: impl Iterator<Item = Hold>,
-        reading: Reading,
-        anchors: &mut Vec<Anchor>,
-    ) -> PinChanges {
+        holds: impl Iterator<Item = (Hold, JumpCount)>,
+        common: DVec3,
+        reading: &Reading,
+    ) {
         let Self { now, earlier } = self;
         core::mem::swap(now, earlier);
         now.clear();
-        let had_anchors = anchors.len();
-        anchors.clear();
-        let (mut kept, mut jumped) = (0, 0);
-        for hold in holds {
-            let before = earlier.binary_search_by_key(&hold.knot, |it| it.hold.knot).ok();
-            let (history, velocity) = match before.map(|index| earlier[index]) {
-                Some(Followed { hold: before, mut history, .. })
-                    if before.holder == hold.holder =>
-                {
-                    let moved = hold.position - before.position;
-                    let movement = match reading.teleport {
-                        Some(turn) => {
-                            history = history.turned(|velocity| turn * velocity);
-                            history.jump(moved)
-                        }
-                        None => history.observe(moved, reading.seconds),
-                    };
-                    let is_jump = movement.is_jump(reading.allowance);
-                    // Of a long frame, only the end is simulated, and the rest is jumped over.
-                    let skips = reading.seconds > MAX_FRAME_SECONDS && moved != DVec3::ZERO;
-                    (kept, jumped) = (kept + 1, jumped + usize::from(is_jump || skips));
-                    let steady = || movement.velocity_through_jump(reading.allowance);
-                    (history, if is_jump { steady() } else { movement.velocity })
-                }
-                _ => {
-                    // Until it has been seen to move, a new pin goes along with the old ones.
-                    let sum: DVec3 = earlier.iter().map(|it| it.velocity).sum();
-                    let velocity = sum / earlier.len().max(1) as f64;
-                    (History::moving_at(velocity), velocity)
-                }
-            };
-            now.push(Followed { hold, history, velocity });
-            anchors.push(Anchor { particle: hold.knot, position: hold.position, velocity });
+        for (hold, count) in holds {
+            let index = earlier.binary_search_by_key(&hold.knot, |it| it.hold.knot).ok();
+            let before = index.map(|it| &earlier[it]).filter(|it| it.hold.holder == hold.holder);
+            let mut history = before.map_or_else(|| History::moving_at(common), |it| it.history);
+            let mut jumps = before.map(|it| it.jumps).unwrap_or_default();
+            let is_marked = jumps.update(count) || reading.is_teleported;
+            let step = before.map(|before| {
+                let from = before.hold.position;
+                let moved = reading.moved(from, hold.position);
+                let movement = match is_marked {
+                    true => history.jump(moved),
+                    false => history.observe(moved, reading.seconds),
+                };
+                PinStep { from, movement }
+            });
+            now.push(Followed { hold, history, jumps, step });
         }
-        let jumps = match (kept, jumped) {
-            (_, 0) if kept == now.len() => Jumps::None,
-            _ if jumped == kept => Jumps::All,
-            _ => Jumps::Some,
-        };
-        PinChanges { jumps, is_rewired: kept != now.len() || kept != had_anchors }
     }
 }

@@ -62,6 +62,16 @@ impl Placement {
         if self.is_flat() { vector.with_z(0.0) } else { vector }
     }
 
+    /// Another entity's space, as a body in this one's dimensions sees it.
+    pub(crate) fn confine_space(&self, mut to_world: DAffine3) -> DAffine3 {
+        if self.is_flat() {
+            let DMat3 { x_axis, y_axis, .. } = to_world.matrix3;
+            to_world.matrix3 = DMat3::from_cols(x_axis.with_z(0.0), y_axis.with_z(0.0), DVec3::Z);
+            to_world.translation.z = 0.0;
+        }
+        to_world
+    }
+
     #[inline]
     pub(crate) fn world(&self, point: Vec3) -> DVec3 {
         self.confine(self.to_world.transform_point3(point.as_dvec3()))

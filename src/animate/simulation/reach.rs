@@ -58,6 +58,6 @@ pub(super) fn note_reaches<M: Model, P: Pace>(
                 });
             }
         }
-        engine.neighbours.extend(state.nearby.entities());
+        engine.neighbours.extend(state.nearby.entities().chain(state.nearby.worn.iter().copied()));
     }
 }

@@ -19,7 +19,7 @@ mod way;
 
 use core::ops::Range;
 
-use bevy::prelude::*;
+use bevy::{math::DAffine3, prelude::*};
 
 use super::{
     Material, State,
@@ -126,6 +126,14 @@ pub(super) struct Frame<'a> {
 impl Rig {
     pub(super) fn has_lines(&self) -> bool {
         self.driver != Driver::Nobody
+    }
+
+    pub(super) fn is_run_by_engine(&self) -> bool {
+        self.driver == Driver::Engine
+    }
+
+    pub(super) fn carry(&mut self, by: DAffine3) {
+        self.tackle.lines.iter_mut().for_each(|taut| taut.line.carry(by));
     }
 
     fn bears(&self, material: Material) -> bool {

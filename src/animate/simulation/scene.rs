@@ -2,6 +2,7 @@
 
 use bevy::{
     ecs::{query::QueryData, system::SystemParam},
+    math::{Affine3A, DMat3},
     prelude::*,
 };
 
@@ -10,12 +11,15 @@ use super::{
     colliders::{Collider, Colliders},
     foreign::{Engine, ForeignFilter},
     loads::{Load, Loads},
+    vehicle::Berth,
 };
 use crate::{
     animate::{
-        BodyDimensions, GlobalGravity, GlobalWind, KnotLayers, Wind, solver::Bounds, wind::Airflow,
+        BodyDimensions, Carrier, GlobalGravity, GlobalWind, KnotLayers, Wind, solver::Bounds,
+        wind::Airflow,
     },
     follow::{Followers, Follows},
+    jump::{JumpCount, JumpCounts},
     path::is_in_range,
     space::{MAX_DEPTH, Spaces},
 };
@@ -28,12 +32,14 @@ pub(super) struct Scene<'a> {
     pub(super) gravity: Option<Vec3>,
     /// `None` if the body feels no wind.
     pub(super) airflow: Option<Airflow>,
+    pub(super) berth: Option<Berth>,
     pub(super) placement: Placement,
     pub(super) spaces: &'a Spaces<'a, 'a>,
     pub(super) colliders: &'a Colliders,
     pub(super) thickness: f64,
     pub(super) loads: &'a [Load],
     entity: Entity,
+    jumps: JumpCount,
     layers: KnotLayers,
     filter: Option<&'a ForeignFilter>,
     has_followers: bool,
@@ -48,12 +54,32 @@ pub(super) struct Options {
     has_followers: Has<Followers>,
 }
 
+/// An entity that a body may be below.
+#[derive(QueryData)]
+struct Node {
+    entity: Entity,
+    parent: Option<&'static ChildOf>,
+    wind: Option<&'static Wind>,
+    carrier: Option<&'static Carrier>,
+    jumps: Option<&'static JumpCount>,
+}
+
+/// What a body takes from its entity and those above it.
+#[derive(Clone, Copy)]
+pub(in crate::animate) struct Inheritance {
+    entity: Entity,
+    /// `None` if it is calm.
+    airflow: Option<Airflow>,
+    berth: Option<Berth>,
+    jumps: JumpCount,
+}
+
 /// What is the same for all bodies.
 #[derive(SystemParam)]
 pub(super) struct Setting<'w, 's> {
     spaces: Spaces<'w, 's>,
-    parents: Query<'w, 's, &'static ChildOf>,
-    winds: Query<'w, 's, &'static Wind>,
+    nodes: Query<'w, 's, Node>,
+    jumps: JumpCounts<'w, 's>,
     followers: Query<'w, 's, &'static Follows>,
     wind: Res<'w, GlobalWind>,
     gravity: Option<Res<'w, GlobalGravity>>,
@@ -73,6 +99,45 @@ impl Setting<'_, '_> {
         options: &'a OptionsItem,
         state: &mut State,
     ) -> Option<Scene<'a>> {
+        self.scene_at(
+            self.spaces.to_world(entity),
+            &self.inheritance(entity),
+            model,
+            options,
+            state,
+        )
+    }
+
+    pub(super) fn inheritance(&self, entity: Entity) -> Inheritance {
+        let (mut wind, mut carrier) = (None, None);
+        let mut jumps = JumpCount::default();
+        for node in self.lineage(entity) {
+            wind = wind.or(node.wind);
+            jumps = jumps.with(node.jumps.copied().unwrap_or_default());
+            carrier = carrier.or(node.carrier.map(|it| (node.entity, *it)));
+        }
+        let berth = carrier.and_then(|(entity, carrier)| {
+            let to_world = self.spaces.to_world(entity)?.as_daffine3();
+            Some(Berth {
+                entity,
+                to_world,
+                share: carrier.felt_share(),
+                jumps: self.jumps.of(entity),
+            })
+        });
+        Inheritance { entity, airflow: wind.unwrap_or(&self.wind).airflow(), berth, jumps }
+    }
+
+    /// The same for a body whose own space is not that of its entity.
+    pub(super) fn scene_at<'a, M: Model>(
+        &'a self,
+        to_world: Option<Affine3A>,
+        inheritance: &Inheritance,
+        model: &M,
+        options: &'a OptionsItem,
+        state: &mut State,
+    ) -> Option<Scene<'a>> {
+        let Inheritance { entity, airflow, berth, jumps } = *inheritance;
         let dynamics = model.dynamics();
         let gravity = (dynamics.gravity)
             .or_else(|| Some(self.gravity.as_ref()?.0))
@@ -82,22 +147,21 @@ impl Setting<'_, '_> {
         }
         let dimensions = dynamics.dimensions.or(self.dimensions.as_deref().copied());
         // A scale of zero is how things are shrunk out of sight, so it earns no warning.
-        let placement =
-            Placement::of(entity, &self.spaces, dimensions.unwrap_or_default(), model.layer())?;
-        let own_wind = self.lineage(entity).find_map(|it| self.winds.get(it).ok());
-        let wind = own_wind.unwrap_or(&self.wind);
+        let placement = Placement::new(to_world?, dimensions.unwrap_or_default(), model.layer())?;
         let time = self.time.as_deref();
         Some(Scene {
             seconds: time.map_or(0.0, Time::delta_secs_f64),
             now: time.map_or(0.0, Time::elapsed_secs_f64),
             gravity,
-            airflow: if dynamics.drag > 0.0 { wind.airflow() } else { None },
+            airflow: if dynamics.drag > 0.0 { airflow } else { None },
+            berth: berth.map(|it| Berth { to_world: placement.confine_space(it.to_world), ..it }),
             placement,
             spaces: &self.spaces,
             colliders: &self.colliders,
             thickness: dynamics.thickness.into(),
             loads: self.loads.on(entity),
             entity,
+            jumps,
             layers: options.layers.copied().unwrap_or_default(),
             filter: options.filter,
             has_followers: options.has_followers,
@@ -106,8 +170,9 @@ impl Setting<'_, '_> {
     }
 
     /// An entity, and then each above it.
-    fn lineage(&self, entity: Entity) -> impl Iterator<Item = Entity> {
-        core::iter::once(entity).chain(self.parents.iter_ancestors(entity)).take(MAX_DEPTH)
+    fn lineage(&self, entity: Entity) -> impl Iterator<Item = NodeItem<'_, '_>> {
+        let above = |node: &NodeItem| self.nodes.get(node.parent?.parent()).ok();
+        core::iter::successors(self.nodes.get(entity).ok(), above).take(MAX_DEPTH)
     }
 }
 
@@ -120,6 +185,37 @@ impl Scene<'_> {
                 visit(collider);
             }
         });
+    }
+
+    /// The same for those whose move is in doubt.
+    pub(super) fn for_each_doubtful_collider_near(
+        &self,
+        bounds: &Bounds,
+        mut visit: impl FnMut(&Collider),
+    ) {
+        let bounds = if self.placement.is_flat() { bounds.on_every_layer() } else { *bounds };
+        self.colliders.for_each_doubtful_near(&bounds, |collider| {
+            if self.meets(collider) {
+                visit(collider);
+            }
+        });
+    }
+
+    /// Here and below, a `holder` of `None` is the body's own entity.
+    pub(super) fn jumps_of(&self, holder: Option<Entity>) -> JumpCount {
+        holder.map_or(self.jumps, |holder| self.setting.jumps.of(holder))
+    }
+
+    pub(super) fn axes_of(&self, holder: Option<Entity>) -> DMat3 {
+        let to_world = holder.and_then(|holder| self.spaces.to_world(holder));
+        to_world
+            .map_or(self.placement.to_world, |it| self.placement.confine_space(it.as_daffine3()))
+            .matrix3
+    }
+
+    /// Whether a holder is a `wearer`, or is below it.
+    pub(super) fn is_on(&self, holder: Option<Entity>, wearer: Entity) -> bool {
+        self.setting.lineage(holder.unwrap_or(self.entity)).any(|node| node.entity == wearer)
     }
 
     fn meets(&self, collider: &Collider) -> bool {
@@ -137,7 +233,9 @@ impl Scene<'_> {
                 || self.setting.followers.get(entity).is_ok_and(|it| it.0 == self.entity)
         };
         let has_partners = has_followers || !holders.is_empty();
-        is_met && !(has_partners && self.setting.lineage(collider.entity).any(is_partner))
+        is_met
+            && !(has_partners
+                && self.setting.lineage(collider.entity).any(|it| is_partner(it.entity)))
     }
 }
 

@@ -5,19 +5,25 @@ use bevy::math::{DVec3, FloatExt, Vec3};
 use super::{
     Placement,
     advance::Whirl,
+    carry::Carry,
     changes::Misfit,
     clock::Clock,
     cuts::DueCut,
+    debt::Debt,
+    frame::Fork,
+    judge::Judge,
     loads::Cargo,
-    movement::History,
+    mount::Mount,
     nearby::Nearby,
-    pins::PinTracker,
     rest::Rest,
     rig::{Rig, Spacing},
 };
-use crate::animate::{
-    Dynamics,
-    solver::{Solver, Structure},
+use crate::{
+    animate::{
+        Dynamics,
+        solver::{Solver, Structure},
+    },
+    jump::History,
 };
 
 /// Gravity is low below this share of Earth's, unless the body is so small that it still swings briskly.
@@ -43,7 +49,16 @@ pub(in crate::animate) struct State {
     pub(super) started_flat: bool,
     pub(super) impulses: Vec<Impulse>,
     pub(super) clock: Clock,
-    pub(super) pins: PinTracker,
+    /// The time at the end of its last frame, by which gusts blow. It stops while the body does.
+    pub(super) now: f64,
+    pub(super) mount: Mount,
+    pub(super) debt: Debt,
+    /// These two hold for one frame.
+    pub(super) judge: Judge,
+    pub(super) carry: Carry,
+    pub(super) fork: Option<Box<Fork>>,
+    /// Whether the game has teleported it, and its entity's jumps have yet to count that.
+    pub(in crate::animate) has_unmarked_jump: bool,
     pub(super) nearby: Nearby,
     pub(super) cargo: Cargo,
     /// The mass of one of a rope's knots, in the game's units.
@@ -54,8 +69,6 @@ pub(in crate::animate) struct State {
     /// What a physics engine's step has found, for the next frame to put right.
     pub(super) misfit_due: Misfit,
     pub(super) whirl: Whirl,
-    /// How its entity has been moving.
-    pub(super) origin: History,
     /// How its size has been changing, along X.
     pub(super) winch: History,
     /// The velocity that a steady winch adds to each knot. It is empty at other times.
@@ -68,27 +81,28 @@ pub(in crate::animate) struct State {
 /// | --- | --- | --- |
 /// | Any | `Unplaced` | It is reset |
 /// | `Unplaced` | `New` | It is given its first shape |
-/// | `New` | `Carried` | Its pins' first move is a jump |
-/// | `New`, `Carried` | `Running` | Its pins stand, or move without a jump |
-/// | `New`, `Carried`, `Running` | `Teleported` | The game says so |
-/// | `Teleported` | `Running` | It has been carried to its entity |
+/// | `New` | `Joining` | Its pins have been seen |
+/// | `Joining` | `Running` | Its pins stand, or move without a jump |
+/// | `New`, `Joining`, `Running` | `Teleported` | The game says so |
+/// | `Teleported` | `Joining`, or `Running` if it has no pins | It has been carried to its entity |
+/// | `Running` | `Joining` | All its pins are said to have jumped |
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Stage {
     #[default]
     Unplaced,
     New,
-    /// It may have been spawned on something fast. If so, it takes on that speed, and is not yanked.
-    Carried,
+    /// It may have been put on something that moves. If so, it takes on that speed, and is not yanked.
+    Joining,
     Running,
     Teleported,
 }
 
 /// Whether the solver's structure is what the model would describe.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Sizes {
+    Current,
     #[default]
     Stale,
-    Current,
     /// It has been cut, which may leave the new end a little out of place.
     Cut,
 }
@@ -109,11 +123,19 @@ pub(super) struct Impulse {
 
 impl State {
     pub(crate) fn push(&mut self, knot: usize, velocity: DVec3) {
-        self.impulses.push(Impulse { knot, velocity });
-        self.rest.wake();
+        self.with_fork(|state| {
+            state.impulses.push(Impulse { knot, velocity });
+            state.rest.wake();
+        });
     }
 
+    /// The next move is no verdict on the last, so that stays a jump.
     pub(crate) fn teleport(&mut self) {
+        self.fork = None;
+        self.mark_teleported();
+    }
+
+    pub(super) fn mark_teleported(&mut self) {
         if self.stage != Stage::Unplaced {
             self.stage = Stage::Teleported;
         }
@@ -125,7 +147,22 @@ impl State {
         self.solver.particles.iter().map(move |it| it.position + it.velocity * lag)
     }
 
-    /// The same in the body's own space.
+    /// Where its middle knot was at the end of its last frame.
+    pub(super) fn middle(&self) -> DVec3 {
+        let particle = &self.solver.particles[self.solver.particles.len() / 2];
+        particle.position + particle.velocity * self.clock.lag()
+    }
+
+    /// Whether it is a rope whose tension does more than hold up its own knots.
+    pub(super) fn bears_tension(&self) -> bool {
+        let solver = &self.solver;
+        solver.has_loads()
+            || self.rig.has_lines()
+            || solver.strength.is_some()
+            || solver.elasticity.is_some()
+    }
+
+    /// Its [positions](Self::positions) in its own space.
     pub(crate) fn local_positions(&self) -> impl ExactSizeIterator<Item = Vec3> {
         self.positions().map(|position| self.placement.local(position))
     }

@@ -55,7 +55,7 @@ impl Chain<'_> {
             let weight = a.inverse_mass + 4.0 * b.inverse_mass + c.inverse_mass + compliance;
             let at_rest = goals
                 .get(joint - 1..=joint + 1)
-                .map_or(DVec3::ZERO, |near| near[0].to - near[1].to * 2.0 + near[2].to);
+                .map_or(DVec3::ZERO, |near| near[0].now - near[1].now * 2.0 + near[2].now);
             let kink = (a.position - b.position * 2.0 + c.position - at_rest)
                 * weight.max(f64::MIN_POSITIVE).recip();
             for (index, factor) in indices.into_iter().zip([-1.0, 2.0, -1.0]) {

@@ -17,9 +17,12 @@ const NEAR: f64 = 0.02;
 pub(crate) struct Obstacle {
     /// As it is at the end of the frame.
     pub(crate) solid: Solid,
+    /// That of the point that it spins about.
     pub(crate) velocity: DVec3,
     /// Its angular velocity.
     pub(crate) spin: DVec3,
+    /// From that point to its centre, at the end of the frame.
+    pub(crate) arm: DVec3,
     pub(crate) friction: f64,
 }
 
@@ -211,8 +214,17 @@ fn swept_bounds(particles: &[Particle]) -> Bounds {
 impl Obstacle {
     /// A solid that moves with it.
     pub(crate) fn part(&self, solid: Solid) -> Self {
-        let velocity = self.velocity + self.spin.cross(solid.centre - self.solid.centre);
-        Self { solid, velocity, ..*self }
+        Self { solid, arm: solid.centre - self.pivot(), ..*self }
+    }
+
+    /// What it spins about, at the end of the frame.
+    pub(crate) fn pivot(&self) -> DVec3 {
+        self.solid.centre - self.arm
+    }
+
+    /// The fastest that its centre goes.
+    pub(crate) fn centre_speed(&self) -> f64 {
+        self.velocity.length() + self.spin.cross(self.arm).length()
     }
 
     /// A box around everywhere that it has been in the last `seconds`.
@@ -220,7 +232,8 @@ impl Obstacle {
         let now = match self.solid.form.outer_radius() {
             None => return Bounds::ALL,
             Some(radius) if self.spin != DVec3::ZERO => {
-                Bounds::around([self.solid.centre]).grown(DVec3::splat(radius))
+                let swing = self.spin.cross(self.arm).length() * seconds;
+                Bounds::around([self.solid.centre]).grown(DVec3::splat(radius + swing))
             }
             Some(_) => self.solid.bounds(),
         };
@@ -242,9 +255,11 @@ impl Obstacle {
 
     /// As it is this many seconds before the end of the frame.
     pub(crate) fn at(&self, lag: f64) -> Solid {
-        let Solid { centre, mut rotation, form } = self.solid;
+        let Solid { mut centre, mut rotation, form } = self.solid;
         if self.spin != DVec3::ZERO {
-            rotation = DQuat::from_scaled_axis(self.spin * -lag) * rotation;
+            let back = DQuat::from_scaled_axis(self.spin * -lag);
+            rotation = back * rotation;
+            centre += back * self.arm - self.arm;
         }
         Solid { centre: centre - self.velocity * lag, rotation, form }
     }

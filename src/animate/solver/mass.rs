@@ -72,9 +72,9 @@ impl Solver {
     }
 
     /// Air pushes on the rope, and not on its loads.
-    pub(super) fn shelter_loads(&mut self) {
+    pub(super) fn shelter_loads(&mut self, still_air: DVec3) {
         if !self.loads.is_empty() {
-            let whole = self.whole_velocity();
+            let whole = self.whole_velocity() - still_air;
             for ((particle, own), load) in
                 self.particles.iter_mut().zip(&self.masses).zip(&self.loads)
             {

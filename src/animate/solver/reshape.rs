@@ -46,6 +46,15 @@ impl Solver {
         self.goals.iter_mut().for_each(|goal| goal.from = by.transform_point3(goal.from));
     }
 
+    /// Adds to every velocity. The particles are `lag` behind the end of the last frame, and are still
+    /// on their way to where they were then.
+    pub(crate) fn speed_up(&mut self, by: DVec3, lag: f64) {
+        for particle in &mut self.particles {
+            particle.velocity += by;
+            particle.position -= by * lag;
+        }
+    }
+
     /// Grows or shrinks the body about its anchors, or about its middle if it has none.
     pub(crate) fn scale_about_anchors(&mut self, factor: f64) {
         let held = self.anchors.iter().map(|anchor| self.particles[anchor.particle].position);
@@ -128,7 +137,7 @@ impl Solver {
         !self.contacts.is_empty()
     }
 
-    fn stand_still(&mut self) {
+    pub(super) fn stand_still(&mut self) {
         self.particles.iter_mut().for_each(|particle| particle.previous = particle.position);
     }
 

@@ -27,6 +27,21 @@ impl Structure {
         self.size() / self.links.len().max(self.row_links.len()) as f64
     }
 
+    /// Visits the two knots and the length of each link.
+    #[inline]
+    pub(crate) fn for_each_link(&self, mut visit: impl FnMut([usize; 2], f64)) {
+        let columns = self.columns();
+        for row in 0..self.rows() {
+            let first = row * columns;
+            for (column, rest) in self.links.iter().enumerate() {
+                visit([first + column, first + column + 1], *rest);
+            }
+            if let Some(rest) = self.row_links.get(row) {
+                (first..first + columns).for_each(|knot| visit([knot, knot + columns], *rest));
+            }
+        }
+    }
+
     pub(crate) fn has_as_many_knots_as(&self, other: &Self) -> bool {
         self.columns() == other.columns() && self.rows() == other.rows()
     }

@@ -4,7 +4,7 @@
 //! through time, and an edge that a leg would cross becomes a bend. So no edge ever gets through,
 //! however thin its collider is.
 
-use bevy::math::DVec3;
+use bevy::math::{DAffine3, DVec3};
 
 use super::{
     Props,
@@ -112,6 +112,11 @@ impl Line {
 
     pub(crate) fn is_straight(&self) -> bool {
         self.vertices.len() <= 2
+    }
+
+    /// Only its points hold after this, until it is drawn again.
+    pub(crate) fn carry(&mut self, by: DAffine3) {
+        self.vertices.iter_mut().for_each(|it| it.position = by.transform_point3(it.position));
     }
 
     /// Pulls a `way` of at least two points tight. Where that dips into a collider by less than

@@ -84,6 +84,7 @@ fn show_colliders(
             shape,
             body,
             mass: dynamic.map(|(_, mass)| mass.value()),
+            is_static: bodies.iter_many(body).any(|(kind, _)| kind.is_static()),
             friction: friction.clamp(0.0, 1e6),
             layers: foreign_layers(layers),
         };

@@ -107,6 +107,7 @@ fn cases() -> Vec<Case> {
         Cloth: (Cloth::default(), GridMesh::default()),
         Wave: (curve(), Wave::new(1.0, 5.0, 1.0)),
         Wind: (swinging(), Wind::new(Vec3::X * 5.0).with_gusts(0.0)),
+        Carrier: (swinging(), Carrier::passing_on(0.5)),
         KnotCollider: KnotCollider::default(),
         KnotFriction: (KnotCollider::default(), KnotFriction(0.1)),
         KnotLayers: (swinging(), KnotLayers::NONE),

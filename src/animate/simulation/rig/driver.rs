@@ -85,7 +85,6 @@ impl State {
             seconds,
             size: self.size - feed * seconds,
             feed,
-            shift: change.shift,
             dimensions: self.placement.dimensions,
         };
         let mut movers = core::mem::take(&mut self.rig.movers);

@@ -114,11 +114,13 @@ impl Rigging<'_, '_> {
             seconds: step.seconds,
             size: (state.size + step.lead).max(0.0),
             feed: step.feed,
-            shift: DVec3::ZERO,
             dimensions: if is_flat { BodyDimensions::Two } else { BodyDimensions::Three },
         };
         let pins = step.pins.iter().copied().filter(|pin| pin.knot <= model.last_knot());
         state.rig.driver = Driver::Engine;
+        state.fork = None;
+        state.carry = default();
+        state.set_judge(&scene);
         state.start_lines(pins, outset, frame, movers, mover_of);
         Some(&state.rig.tackle)
     }

@@ -89,6 +89,7 @@ impl State {
         let Self { rig, solver, spacing, .. } = self;
         core::mem::swap(&mut solver.anchors, &mut rig.pins);
         solver.anchors.clear();
+        solver.bow = None;
         let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         for (index, (hitch, tie)) in rig.hitches.iter().zip(&rig.tackle.ties).enumerate() {
             let position = tie.position + DVec3::Z * hitch.layer;

@@ -8,10 +8,7 @@ use super::{
 };
 use crate::animate::{
     BodyDimensions,
-    simulation::{
-        State,
-        nearby::{Search, as_seen},
-    },
+    simulation::{State, nearby::Search, sighting::as_seen},
     solver::Bounds,
     taut::{Course, Make, Mover, Order, Prop, Response, TautLine, Tie},
 };
@@ -49,8 +46,6 @@ pub(crate) struct Outset {
     pub(crate) size: f64,
     /// How fast that is growing.
     pub(crate) feed: f64,
-    /// How far its knots have just been carried.
-    pub(crate) shift: DVec3,
     /// Those of its lines.
     pub(crate) dimensions: BodyDimensions,
 }
@@ -281,9 +276,9 @@ impl State {
         let search = Search {
             bounds,
             close_bounds: bounds,
-            shift: outset.shift,
-            rounding: 0.0,
-            allowance: self.allowance(scene),
+            carry: &self.carry,
+            judge: &self.judge,
+            rounding: self.rounding(self.carry.by.translation),
         };
         let is_borne = self.rig.bears(material);
         let rig = &mut self.rig;
@@ -295,7 +290,7 @@ impl State {
             let mass = collider.foreign.as_ref().and_then(|it| it.mass).map(f64::from);
             let make = &mut rig.tackle.make;
             make.heaviest_near = make.heaviest_near.max(mass.unwrap_or(0.0));
-            if mass.is_some() && !is_borne || self.nearby.is_passing(collider.entity) {
+            if mass.is_some() && !is_borne || self.nearby.ignores(collider.entity) {
                 return;
             }
             let mover = mover_of(collider.entity, movers);
@@ -303,12 +298,13 @@ impl State {
                 return;
             }
 
-            let (obstacle, _) = as_seen(collider, scene, &search);
+            let obstacle = as_seen(collider, scene, &search).obstacle;
             let is_flat = outset.dimensions == BodyDimensions::Two || collider.is_flat();
             let dimensions = if is_flat { BodyDimensions::Two } else { BodyDimensions::Three };
             let whole = obstacle.at(outset.seconds);
             let spin = if is_flat { DVec3::Z * obstacle.spin.z } else { obstacle.spin };
-            let course = Course { pivot: whole.centre, velocity: obstacle.velocity, spin, mover };
+            let pivot = obstacle.pivot() - obstacle.velocity * outset.seconds;
+            let course = Course { pivot, velocity: obstacle.velocity, spin, mover };
             let pieces = collider.foreign.as_ref().and_then(|it| it.shape.pieces.clone());
             props.all.push(Prop::new(whole, pieces, dimensions, course, collider.friction));
             rig.props.push(collider.entity);

@@ -125,3 +125,37 @@ fn a_platform_carries_a_rope_and_cloth_drapes_on_it() {
     game.frames(180);
     assert_at(game.knots(rope)[4], start + Vec3::X * 2.5, 0.1);
 }
+
+#[test]
+fn clothes_ignore_the_collider_of_their_wearer_that_they_are_pinned_in() {
+    for kind in [RigidBody::Kinematic, RigidBody::Dynamic] {
+        let mut game = game_at(64.0);
+        let wearer = game.spawn((kind, Collider::capsule(0.5, 1.0), GravityScale(0.0)));
+        let on_back = (Transform::from_xyz(-0.2, 0.5, 0.2), ChildOf(wearer));
+        let cape =
+            game.spawn((Cloth::new(vec2(0.4, 1.0), 5, 8).with_row_pinned(0), on_back.clone()));
+        let hair = game.spawn((Hair::straight(Vec3::ZERO, Vec3::NEG_Y * 0.4, 5), on_back.clone()));
+        let cord = game.spawn((Rope::hanging(Vec3::ZERO, Vec3::NEG_Y), on_back));
+        game.frames(192);
+        assert_at(game.get::<KnotGrid>(cape).positions()[37], vec3(0.2, -1., 0.), 0.02);
+        assert_at(game.knots(hair)[4], Vec3::NEG_Y * 0.4, 0.01);
+        assert_at(game.knots(cord)[16], Vec3::NEG_Y, 0.01);
+    }
+}
+
+#[test]
+fn an_interpolated_player_is_at_the_end_of_a_straight_rope_in_every_frame() {
+    let mut game = game_at(64.0);
+    game.set_frame_seconds(1.0 / 144.0);
+    let start = vec3(3., -1., 0.);
+    let player = spawn_weight(&mut game, 70.0, start);
+    game.insert(player, TransformInterpolation);
+    let rope = game.spawn(Rope::between(Vec3::ZERO, start, start.length()).with_end_pin(player));
+    game.frames(10);
+    for _ in 0..400 {
+        game.update();
+        let knots = game.knots(rope);
+        assert_at(knots[16], game.position(player), 1e-4);
+        assert!(knots.windows(2).all(|it| (it[1] - it[0]).angle_between(knots[16]) < 0.02));
+    }
+}

@@ -1,0 +1,119 @@
+//! What a body hangs from and rides in, and how all that has moved in this frame.
+
+use bevy::math::{DMat3, DVec3};
+
+use super::{
+    Model, Placement, State,
+    pins::{Hold, PinTracker, Reading},
+    scene::Scene,
+    state::Stage,
+    turning::{Facing, Turning},
+    vehicle::Vehicle,
+};
+use crate::{
+    animate::KnotPin,
+    jump::{History, MoveKind, Movement, SeenJumps},
+};
+
+#[derive(Clone, Default)]
+pub(super) struct Mount {
+    pub(super) pins: PinTracker,
+    pub(super) turning: Turning,
+    pub(super) vehicle: Option<Vehicle>,
+    /// The body's own entity, while it has no pins.
+    pub(super) origin: Origin,
+    /// The mean of the pins' velocities, as the body has taken them. With none, that of its carrier.
+    pub(super) velocity: DVec3,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Origin {
+    pub(super) history: History,
+    pub(super) jumps: SeenJumps,
+    pub(super) movement: Movement,
+}
+
+impl Mount {
+    /// That of the air, where there is no wind.
+    pub(super) fn vehicle_velocity(&self) -> DVec3 {
+        self.vehicle.as_ref().map_or(DVec3::ZERO, |vehicle| vehicle.velocity)
+    }
+
+    /// Turns all that it remembers of velocities, for a teleport.
+    pub(super) fn turn(&mut self, by: DMat3) {
+        self.pins.map_histories(|velocity| by * velocity);
+        self.velocity = by * self.velocity;
+        if let Some(vehicle) = &mut self.vehicle {
+            vehicle.history = vehicle.history.mapped(|velocity| by * velocity);
+            vehicle.velocity = by * vehicle.velocity;
+        }
+    }
+}
+
+impl State {
+    /// Notes the moves, and does nothing about them. `before` is the placement of the last frame.
+    pub(super) fn observe_mount<M: Model>(&mut self, model: &M, scene: &Scene, before: &Placement) {
+        let is_teleported = self.stage == Stage::Teleported;
+        self.observe_vehicle(scene, is_teleported);
+        let reading = Reading {
+            seconds: scene.seconds,
+            carried: self.mount.vehicle.as_ref().map(|vehicle| vehicle.motion),
+            rounding: self.rounding(DVec3::ZERO),
+            is_teleported,
+        };
+        let holds = model.pins().filter_map(|pinned| {
+            let holder = match pinned.pin {
+                KnotPin::Entity { entity, .. } => Some(entity),
+                KnotPin::Point(_) => None,
+            };
+            let position = scene.placement.pin_in_world(pinned.pin, scene.spaces)?;
+            Some((Hold { knot: pinned.knot, holder, position }, scene.jumps_of(holder)))
+        });
+        let mount = &mut self.mount;
+        let common = mount.velocity - mount.vehicle_velocity();
+        mount.pins.observe(holds, common, &reading);
+
+        let first = mount.pins.now.first();
+        let holder = first.and_then(|pin| pin.hold.holder);
+        let is_marked = first
+            .and_then(|pin| pin.step.as_ref())
+            .is_some_and(|step| step.movement.kind == MoveKind::Jump);
+        let facing = Facing { holder, axes: scene.axes_of(holder) };
+        let unfelt = mount.vehicle.as_ref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
+        mount.turning.observe(facing, unfelt, is_marked, scene.seconds);
+
+        let origin = &mut mount.origin;
+        let is_marked = origin.jumps.update(scene.jumps_of(None));
+        if mount.pins.now.is_empty() {
+            let [from, to] =
+                [before, &self.placement].map(|it| it.confine(it.to_world.translation));
+            let moved = reading.moved(from, to);
+            origin.movement = match is_marked || is_teleported {
+                true => origin.history.jump(moved),
+                false => origin.history.observe(moved, scene.seconds),
+            };
+        }
+    }
+
+    fn observe_vehicle(&mut self, scene: &Scene, is_teleported: bool) {
+        let entity = self.mount.vehicle.as_ref().map(|vehicle| vehicle.berth.entity);
+        if entity != scene.berth.map(|berth| berth.entity) {
+            // The pins are seen from the carrier, and changing that is no move of theirs.
+            let earlier = self.mount.vehicle_velocity();
+            let velocity = match self.mount.pins.now.is_empty() {
+                true => self.solver.particles[self.solver.particles.len() / 2].velocity,
+                false => self.mount.velocity,
+            };
+            self.mount.vehicle = scene.berth.map(|berth| Vehicle::new(berth, velocity));
+            let change = earlier - self.mount.vehicle_velocity();
+            self.mount.pins.map_histories(|velocity| velocity + change);
+            self.mount.origin.history = self.mount.origin.history.mapped(|it| it + change);
+        }
+        if let Some(berth) = scene.berth {
+            let root = self.mount.pins.root().unwrap_or_else(|| self.middle());
+            if let Some(vehicle) = &mut self.mount.vehicle {
+                vehicle.observe(berth, root, is_teleported, scene.seconds);
+            }
+        }
+    }
+}

@@ -1,0 +1,314 @@
+//! Applying the moves of a body's [`Mount`](super::mount::Mount).
+//!
+//! A move has a part that the body feels, which becomes the motion of its anchors. By the rest it is
+//! carried: a jump, the excess of a violent spin, and whatever a carrier keeps from it.
+
+use bevy::math::{DAffine3, DMat3, DVec3};
+
+use super::{
+    State,
+    carry::{Carry, CarryKind, motion},
+    clock::MAX_FRAME_SECONDS,
+    judge::{Doubts, Ruling},
+    pins::Hold,
+    scene::Scene,
+    state::Stage,
+    turning::{felt_spin, turn_by},
+    vehicle::Vehicle,
+};
+use crate::{
+    animate::solver::{Anchor, Bounds, Bow},
+    jump::MoveKind,
+};
+
+/// Steps are smoothed for at least this long, and at most for this share of the body's natural time.
+const LEAST_WAIT_SECONDS: f64 = 0.015;
+const LONGEST_WAIT: f64 = 0.25;
+
+/// Which pins have jumped.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Jumps {
+    None,
+    /// Some of them, or a new pin is away from its knot.
+    Some,
+    All,
+}
+
+/// The mean place of the pins that are not new, at the two ends of the frame.
+#[derive(Clone, Copy)]
+struct Root {
+    from: DVec3,
+    to: DVec3,
+}
+
+/// A turn of what the body hangs from.
+#[derive(Clone, Copy)]
+struct Turn {
+    whole: DMat3,
+    /// The part that the body is carried by.
+    carried: Option<DMat3>,
+    /// The part that it feels, in radians a second.
+    spin: DVec3,
+    is_jump: bool,
+}
+
+impl Turn {
+    const NONE: Self =
+        Self { whole: DMat3::IDENTITY, carried: None, spin: DVec3::ZERO, is_jump: false };
+}
+
+impl State {
+    /// Sets the anchors and the [`Carry`], and carries the body.
+    pub(super) fn take_up_moves(&mut self, scene: &Scene) -> Jumps {
+        let vehicle = self.mount.vehicle.as_ref().map(|it| self.judge.rule(&it.movement, 1.0));
+        let vehicle = vehicle.unwrap_or_default();
+        let root = self.root();
+        let turn = self.rule_on_turn(root, scene);
+        let jumps = self.set_anchors(root, turn, vehicle, scene.seconds);
+
+        let mut by = DAffine3::IDENTITY;
+        if let Some(carried) = turn.carried {
+            by = motion(root.from, carried, root.from);
+            self.turn_about(root.from, carried);
+        }
+        self.take_up_velocity(vehicle);
+        let shift = match jumps {
+            _ if self.solver.anchors.is_empty() => self.shift_without_pins(vehicle, scene.seconds),
+            Jumps::All => self.mean_gap(scene),
+            Jumps::None | Jumps::Some => DVec3::ZERO,
+        };
+        if shift != DVec3::ZERO {
+            by.translation += shift;
+            self.solver.carry(DAffine3::from_translation(shift));
+        }
+
+        let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
+        let velocity = self.mount.velocity;
+        let is_pinned = !self.solver.anchors.is_empty();
+        let root = match self.mount.pins.steps().next() {
+            Some(_) => root,
+            None => Root { to: root.from + shift + velocity * seconds, ..root },
+        };
+        let kind = match turn.carried {
+            _ if shift != DVec3::ZERO => CarryKind::Jump,
+            Some(_) if turn.is_jump => CarryKind::Jump,
+            Some(_) => CarryKind::Spin,
+            None => CarryKind::None,
+        };
+        let whole = motion(root.from, turn.whole, root.to);
+        self.carry = Carry { kind, by, whole, root: root.to, velocity, spin: turn.spin };
+        self.solver.bow = Bow::new(root.to, turn.spin, seconds);
+        if velocity != DVec3::ZERO || self.solver.anchors.iter().any(|it| it.velocity != velocity) {
+            self.rest.wake();
+        }
+        self.move_on_a_stage(jumps == Jumps::All && is_pinned || vehicle.is_jump);
+        jumps
+    }
+
+    fn root(&self) -> Root {
+        let (mut from, mut to, mut count) = (DVec3::ZERO, DVec3::ZERO, 0.0);
+        for (hold, step) in self.mount.pins.steps() {
+            from += step.from;
+            to += hold.position;
+            count += 1.0;
+        }
+        if count == 0.0 {
+            return Root { from: self.middle(), to: self.middle() };
+        }
+        Root { from: from / count, to: to / count }
+    }
+
+    /// A rope that hangs from one pin does not care how that is turned.
+    pub(super) fn turn_matters(&self) -> bool {
+        !self.solver.goals.is_empty() || self.mount.pins.now.len() > 1
+    }
+
+    fn rule_on_turn(&self, root: Root, scene: &Scene) -> Turn {
+        // A teleport has turned it already, and a rigid body that it holds cannot be turned with it.
+        if self.stage == Stage::Teleported || self.judge.doubts == Doubts::JumpsIfViolent {
+            return Turn::NONE;
+        }
+        let turning = &self.mount.turning;
+        let unfelt = self.mount.vehicle.as_ref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
+        let with_vehicle = Turn {
+            whole: unfelt,
+            carried: (unfelt != DMat3::IDENTITY).then_some(unfelt),
+            ..Turn::NONE
+        };
+        if turning.turn == unfelt || !self.pins_turn_by(turning.turn, root) {
+            return with_vehicle;
+        }
+
+        let ruling = self.judge.rule(&turning.movement, self.size);
+        let spin = felt_spin(ruling.velocity);
+        let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
+        let is_jump = ruling.is_jump || scene.seconds > MAX_FRAME_SECONDS;
+        let turn = Turn { whole: turning.turn, spin, is_jump, ..with_vehicle };
+        if !is_jump && spin == ruling.velocity {
+            turn
+        } else if self.turn_matters() || self.has_colliders_that_go_with(root, turn.whole, scene) {
+            Turn { carried: Some(turn_by(spin * -seconds) * turn.whole), ..turn }
+        } else {
+            with_vehicle
+        }
+    }
+
+    /// Whether a turn explains how the pins have moved about their root. They may be on other things.
+    fn pins_turn_by(&self, turn: DMat3, root: Root) -> bool {
+        let (mut turned, mut unturned, mut count) = (0.0, 0.0, 0);
+        for (hold, step) in self.mount.pins.steps() {
+            let arm = hold.position - root.to;
+            turned += arm.distance(turn * (step.from - root.from));
+            unturned += arm.distance(step.from - root.from);
+            count += 1;
+        }
+        count > 0 && turned <= unturned / 2.0 + self.rounding(DVec3::ZERO) * f64::from(count)
+    }
+
+    pub(super) fn has_turning_colliders(&self, scene: &Scene) -> bool {
+        self.has_colliders_that_go_with(self.root(), self.mount.turning.turn, scene)
+    }
+
+    fn has_colliders_that_go_with(&self, root: Root, turn: DMat3, scene: &Scene) -> bool {
+        let carry = Carry { whole: motion(root.from, turn, root.to), ..Carry::default() };
+        let mut has_any = false;
+        let bounds = Bounds::around([root.to]).grown(DVec3::splat(self.size));
+        scene.for_each_collider_near(&bounds, |collider| {
+            let lever = collider.solid.form.outer_radius().unwrap_or(self.size);
+            has_any |= collider.turn.moved != DVec3::ZERO
+                && carry.stray_of(collider, lever, self.size).is_some();
+        });
+        has_any
+    }
+
+    fn set_anchors(&mut self, root: Root, turn: Turn, vehicle: Ruling, seconds: f64) -> Jumps {
+        let Self { mount, solver, judge, .. } = self;
+        // Of a long frame, only the end is simulated, and the rest is jumped over.
+        let is_long = seconds > MAX_FRAME_SECONDS;
+        let (mut kept, mut jumped, mut sum) = (0, 0, DVec3::ZERO);
+        solver.anchors.clear();
+        for pin in &mount.pins.now {
+            let mut velocity = mount.velocity;
+            if let Some(step) = &pin.step {
+                let ruling = judge.rule(&step.movement, 1.0);
+                let skips = is_long && step.from != pin.hold.position;
+                velocity = vehicle.velocity + ruling.velocity;
+                kept += 1;
+                jumped += usize::from(ruling.is_jump || vehicle.is_jump || skips);
+                sum += velocity;
+            }
+            let Hold { knot, position, .. } = pin.hold;
+            solver.anchors.push(Anchor { particle: knot, position, velocity });
+        }
+
+        // Once the body has been carried round, its pins have less far to go.
+        let is_whole_jump = turn.carried.is_some() && (turn.is_jump || jumped > 0);
+        let with_vehicle = mount.vehicle.as_ref().map_or(DMat3::IDENTITY, |it| it.motion.matrix3);
+        let carried = turn.carried.unwrap_or(DMat3::IDENTITY);
+        if is_whole_jump || carried != with_vehicle {
+            let simulated = seconds.min(MAX_FRAME_SECONDS).max(f64::MIN_POSITIVE);
+            let back = turn_by(turn.spin * -simulated);
+            for (anchor, pin) in solver.anchors.iter_mut().zip(&mount.pins.now) {
+                let Some(step) = &pin.step else {
+                    continue;
+                };
+                let arm = anchor.position - root.to;
+                if is_whole_jump {
+                    anchor.velocity = sum / kept as f64 + (arm - back * arm) / simulated;
+                } else if seconds > 0.0 {
+                    anchor.velocity += (with_vehicle - carried) * (step.from - root.from) / seconds;
+                }
+            }
+        }
+        match jumped {
+            _ if is_whole_jump => Jumps::All,
+            0 if kept == solver.anchors.len() => Jumps::None,
+            _ if jumped == kept => Jumps::All,
+            _ => Jumps::Some,
+        }
+    }
+
+    /// Turns the body, and its motion apart from that of its root.
+    fn turn_about(&mut self, root: DVec3, turn: DMat3) {
+        let velocity = self.mount.velocity;
+        let by = motion(root, turn, root);
+        let lag = self.clock.lag();
+        self.solver.speed_up(-velocity, lag);
+        self.solver.carry(by);
+        self.solver.speed_up(velocity, lag);
+        self.rig.carry(by);
+    }
+
+    /// Gives the knots what they are not to feel, or not yet, of a change in their root's velocity.
+    fn take_up_velocity(&mut self, vehicle: Ruling) {
+        let unfelt = (self.mount.vehicle.as_mut())
+            .map_or(DVec3::ZERO, |it| it.go_on_at(vehicle.velocity, vehicle.is_jump));
+        let is_pinned = !self.solver.anchors.is_empty();
+        let velocity = if is_pinned { self.solver.whole_velocity() } else { vehicle.velocity };
+        let change = velocity - core::mem::replace(&mut self.mount.velocity, velocity);
+
+        let given = if self.stage == Stage::Joining && self.judge.doubts != Doubts::JumpsIfViolent {
+            change
+        } else if is_pinned && self.can_borrow() {
+            self.lend(change - unfelt);
+            change
+        } else {
+            unfelt - core::mem::take(&mut self.debt).total()
+        };
+        if given != DVec3::ZERO {
+            self.solver.speed_up(given, self.clock.lag());
+            self.rest.wake();
+        }
+    }
+
+    /// A rope whose tension matters must feel a yank as it is, and so must one that lies on the ground.
+    fn can_borrow(&self) -> bool {
+        !self.bears_tension() && !(self.solver.was_in_contact() && self.nearby.has_strangers())
+    }
+
+    fn lend(&mut self, change: DVec3) {
+        let pins = self.mount.pins.steps().map(|(_, step)| &step.movement);
+        let mut movements = pins.chain(self.mount.vehicle.as_ref().map(|it| &it.movement));
+        let Some(steps) = movements.find_map(|it| self.judge.stepping(it, 1.0)) else {
+            return self.debt.lend(change, 0.0, 0.0);
+        };
+        let longest = LONGEST_WAIT * self.size / self.natural_speed();
+        let wait_seconds = (steps.interval / 2.0).max(LEAST_WAIT_SECONDS).min(longest);
+        self.debt.lend(change, 3.0 * steps.length / self.judge.seconds, wait_seconds);
+    }
+
+    fn move_on_a_stage(&mut self, is_jump: bool) {
+        let mut steps = self.mount.pins.steps();
+        let is_marked = self.judge.seconds > 0.0
+            && is_jump
+            && steps.all(|(_, step)| step.movement.kind == MoveKind::Jump);
+        let is_pinned = !self.solver.anchors.is_empty();
+        self.stage = match self.stage {
+            Stage::New => Stage::Joining,
+            Stage::Joining if is_jump || self.judge.seconds == 0.0 => Stage::Joining,
+            Stage::Teleported if is_pinned => Stage::Joining,
+            _ if is_marked && is_pinned => Stage::Joining,
+            _ => Stage::Running,
+        };
+    }
+
+    fn mean_gap(&self, scene: &Scene) -> DVec3 {
+        self.solver.gaps(self.lag(scene)).sum::<DVec3>() / self.solver.anchors.len() as f64
+    }
+
+    /// An unpinned body has left its entity behind, so only a long jump of that moves it.
+    fn shift_without_pins(&self, vehicle: Ruling, seconds: f64) -> DVec3 {
+        if self.stage == Stage::Teleported {
+            return DVec3::ZERO;
+        }
+        let origin = &self.mount.origin.movement;
+        let is_long = self.judge.rule(origin, 1.0).is_jump && origin.moved.length() > self.size;
+        let with_vehicle = match &self.mount.vehicle {
+            Some(it) if vehicle.is_jump || seconds > MAX_FRAME_SECONDS => {
+                it.movement.moved - vehicle.velocity * seconds.min(MAX_FRAME_SECONDS)
+            }
+            _ => DVec3::ZERO,
+        };
+        with_vehicle + if is_long { origin.moved } else { DVec3::ZERO }
+    }
+}

@@ -1,0 +1,142 @@
+//! Sudden starts, turns, steps and jumps.
+
+use core::f32::consts::PI;
+
+use bevy::prelude::*;
+use bevy_bezier_path::prelude::*;
+
+use super::{
+    RATES,
+    figure::{Attire, Figure},
+    hanging, lean,
+};
+use crate::support::*;
+
+fn strand(length: f32) -> Hair {
+    Hair::straight(Vec3::ZERO, Vec3::NEG_Y * length, 6)
+}
+
+#[test]
+fn a_tassel_flies_out_from_a_sword_at_any_frame_rate() {
+    for rate in RATES {
+        let mut game = Game::at_rate(rate);
+        let hand = game.spawn(Transform::default());
+        let tassel = game.spawn((hanging(0.15), Transform::from_xyz(1., 0., 0.), ChildOf(hand)));
+        game.frames(5);
+        let mut widest = 0.0_f32;
+        game.play(0.2, |game, time| {
+            widest = widest.max(lean(game.tip(tassel)));
+            game.edit::<Transform>(hand).rotation = Quat::from_rotation_y(PI * time / 0.2);
+        });
+        // It is pulled out at 25 times gravity.
+        assert!(widest > 80.0, "{widest} at {rate} Hz");
+    }
+}
+
+#[test]
+fn the_first_frame_of_a_sudden_start_counts() {
+    for rate in RATES {
+        let mut game = Game::at_rate(rate);
+        let hook = game.spawn(Transform::default());
+        let rod = hanging(10.0).with_knots(2).with_drag(0.0).with_damping(0.0);
+        let rod = game.spawn((rod, ChildOf(hook)));
+        game.frames(5);
+        game.play(0.1, |game, time| game.edit::<Transform>(hook).translation.x = 2.0 * time);
+        // So soon, the bob has stayed where it was.
+        assert_near(game.get::<SoftBody>(rod).position(1).unwrap().x, 0.0, 0.01);
+    }
+}
+
+#[test]
+fn a_move_of_one_frame_swings_nothing_however_short_it_is() {
+    for (rate, jump) in RATES.into_iter().flat_map(|it| [0.01, 0.1, 3.0].map(|jump| (it, jump))) {
+        let mut game = Game::at_rate(rate);
+        let head = game.spawn(Transform::default());
+        let bodies =
+            [game.spawn((strand(0.3), ChildOf(head))), game.spawn((hanging(1.0), ChildOf(head)))];
+        game.frames(5);
+        game.edit::<Transform>(head).translation.x += jump;
+        game.play(0.5, |game, _| {
+            bodies.iter().for_each(|it| assert_near(game.tip(*it).x, 0.0, 1e-4))
+        });
+    }
+}
+
+#[test]
+fn a_cape_stays_behind_a_runner_who_turns_about_in_one_frame() {
+    for rate in [30.0, 60.0, 144.0] {
+        let mut figure = Figure::at_rest(rate, Attire::Cape, 1.0);
+        figure.perform(2.0, |time| Transform::from_xyz(0., 0., -5.0 * time), |_| {});
+        let turned = Transform::from_xyz(0., 0., -10.).with_rotation(Quat::from_rotation_y(PI));
+        figure.perform(3.0, |_| turned, |_| {});
+        assert!(figure.knots().iter().all(|knot| knot.z > 0.0), "at {rate} Hz");
+    }
+}
+
+#[test]
+fn hair_goes_with_a_sprite_that_is_flipped() {
+    let mut game = Game::at_rate(60.0);
+    game.insert_resource(BodyDimensions::Two);
+    let head = game.spawn(KnotCollider::Sphere { radius: 0.12 });
+    let hair =
+        game.spawn((Hair::straight(Vec3::X * -0.13, vec3(-0.3, -0.3, 0.), 6), ChildOf(head)));
+    game.settle(hair);
+    let rest = game.tip(hair);
+    game.edit::<Transform>(head).scale.x = -1.0;
+    game.play(0.5, |game, _| assert_at(game.tip(hair), rest, 1e-3));
+}
+
+#[test]
+fn a_root_that_moves_in_whole_pixels_shakes_its_strand_by_no_more_than_those() {
+    for (rate, length) in [(30.0, 40.0), (60.0, 12.0), (60.0, 40.0), (144.0, 24.0)] {
+        for speed in [3.0, 7.0, 11.0, 20.0, 30.0, 47.0, 58.0, 90.0, 200.0] {
+            let mut game = Game::at_rate(rate);
+            game.insert_resource(GlobalGravity(Vec3::NEG_Y * 981.0));
+            let [smooth, stepped] = [0, 1].map(|_| game.spawn(strand(length)));
+            game.frames(5);
+            let (mut least, mut most) = (f32::MAX, f32::MIN);
+            game.play(4.0, |game, time| {
+                if time > 2.0 {
+                    let gap = game.tip(stepped).x - game.tip(smooth).x;
+                    least = least.min(gap);
+                    most = most.max(gap);
+                }
+                game.edit::<Transform>(smooth).translation.x = speed * time;
+                game.edit::<Transform>(stepped).translation.x = (speed * time).round();
+            });
+            let found = format!("{least}..{most} for {length} at {speed} and {rate} Hz");
+            assert!(most - least <= 1.0 && least.abs() <= 1.0, "{found}");
+        }
+    }
+}
+
+#[test]
+fn a_seek_or_a_wrap_is_a_jump_even_in_the_thick_of_a_shake() {
+    for wraps in [false, true] {
+        let mut game = Game::at_rate(60.0);
+        let follower = (PathFollower::at_speed(0.5), Playback::looping());
+        let [_, jumper] = game.ride(straight(if wraps { 0.07 } else { 100.0 }), follower);
+        let [_, steady] = game.ride(straight(100.0), follower);
+        let hair = [jumper, steady].map(|it| game.spawn((strand(0.3), ChildOf(it))));
+        for frame in 0..120 {
+            if !wraps && frame % 7 == 6 {
+                let distance = game.distance(jumper);
+                game.edit::<PathFollower>(jumper).seek(distance + 0.03);
+            }
+            game.update();
+            assert_at(game.tip(hair[0]), game.tip(hair[1]), 1e-3);
+        }
+    }
+}
+
+#[test]
+fn a_marked_jump_takes_the_speed_that_follows_it_as_a_part_of_it() {
+    let mut game = Game::at_rate(60.0);
+    let player = game.spawn(Transform::default());
+    let cord = game.spawn((hanging(0.5).with_drag(0.0), ChildOf(player)));
+    game.play(0.5, |game, time| game.edit::<Transform>(player).translation.x = 20.0 * time);
+    game.edit::<Transform>(player).translation.x += 0.01;
+    game.world_mut().commands().entity(player).queue(MarkJump);
+    game.world_mut().flush();
+    game.play(0.5, |game, _| assert!(lean(game.tip(cord)) < 0.5));
+}
