@@ -122,6 +122,11 @@ impl Tackle {
         self.lines.iter_mut().for_each(TautLine::sleep);
     }
 
+    /// A collider has come or gone, which may free a load that has jammed.
+    pub(crate) fn disturb(&mut self) {
+        self.lines.iter_mut().for_each(|taut| taut.winch.forget_last_frame());
+    }
+
     /// Whether a load is on a collider, or about to be.
     pub(crate) fn is_touching(&self) -> bool {
         !self.touches.is_empty()

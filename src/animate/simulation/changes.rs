@@ -251,6 +251,9 @@ impl State {
         if disturbance != Disturbance::None {
             self.rest.wake();
         }
+        if disturbance >= Disturbance::Gone {
+            self.rig.disturb();
+        }
         if disturbance == Disturbance::Arrived {
             self.rig.doubt_loose_lines();
         }

@@ -158,6 +158,10 @@ impl Rig {
         }
     }
 
+    pub(super) fn disturb(&mut self) {
+        self.tackle.disturb();
+    }
+
     /// For when the knots have been numbered afresh.
     pub(super) fn forget_lines(&mut self) {
         self.driver = Driver::Nobody;

@@ -18,14 +18,21 @@ pub(super) struct Winch {
     pub(super) excess: f64,
     /// By how much the line was longer than the rope that is out, when it was last measured.
     stretch: f64,
-    /// How much was out at the start of the frame. `None` before the first.
-    first_out: Option<f64>,
+    /// `None` before the first frame.
+    outset: Option<Outset>,
+}
+
+/// How it was at the start of a frame.
+#[derive(Clone, Copy)]
+struct Outset {
+    out: f64,
+    overstretch: f64,
 }
 
 impl Winch {
     /// `strain` is the most that an elastic rope is to start with.
     pub(super) fn new(rest: f64, strain: f64) -> Self {
-        Self { rest, feed: 0.0, excess: 0.0, stretch: strain * rest, first_out: None }
+        Self { rest, feed: 0.0, excess: 0.0, stretch: strain * rest, outset: None }
     }
 
     pub(super) fn out(&self) -> f64 {
@@ -54,9 +61,19 @@ impl Winch {
         // How slack it is makes no difference to what it holds.
         let noise = 10.0 * make.skin;
         let has_jumped = (self.stretch.max(-2.0 * noise) - before.max(-2.0 * noise)).abs() > noise;
-        let out = self.out();
-        has_jumped
-            || self.first_out.replace(out).is_none_or(|first| (first - out).abs() > 0.1 * make.skin)
+        // A load that is drawn in after a jam has no speed, and must not fall asleep on the way.
+        let overstretch = if make.stiffness.is_none() { self.stretch.max(0.0) } else { 0.0 };
+        let now = Outset { out: self.out(), overstretch };
+        let has_moved = self.outset.replace(now).is_none_or(|earlier| {
+            (earlier.out - now.out).abs() > 0.1 * make.skin
+                || earlier.overstretch - now.overstretch > make.skin
+        });
+        has_jumped || has_moved
+    }
+
+    /// The next frame then counts as a change.
+    pub(super) fn forget_last_frame(&mut self) {
+        self.outset = None;
     }
 
     /// As a ratchet does, it keeps whatever excess has gone slack.

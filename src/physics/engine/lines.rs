@@ -207,7 +207,8 @@ fn start_lines(
         let Some(rig) = rigs.0.get_mut(&entity) else {
             continue;
         };
-        let is_edited = rigging.is_edited(entity)
+        let is_edited = core::mem::take(&mut rig.has_jumped)
+            || rigging.is_edited(entity)
             || has_new_gravity
             || rig.held.iter().any(|body| bodies.reweighed.contains(*body));
         let is_moved = rig.pins.iter().any(|pin| match pin.body {

@@ -27,6 +27,8 @@ pub(super) struct Rig {
     pub(super) length: Watch,
     /// The dynamic bodies that its lines held in the last step.
     pub(super) held: Vec<Entity>,
+    /// Whether a pin has since then.
+    pub(super) has_jumped: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -99,8 +101,13 @@ pub(super) fn enrol_ropes(
                 commands.entity(entity).try_insert_if_new((Rigged(DIMENSIONS), FixedTimestep));
             }
             let length = Watch::new(DVec3::ZERO);
-            let new =
-                || Rig { pins: Vec::new(), earlier_pins: Vec::new(), length, held: Vec::new() };
+            let new = || Rig {
+                pins: Vec::new(),
+                earlier_pins: Vec::new(),
+                length,
+                held: Vec::new(),
+                has_jumped: false,
+            };
             rigs.0.entry(entity).or_insert_with(new);
         } else if rigged == Some(&Rigged(DIMENSIONS)) {
             commands.entity(entity).try_remove::<Rigged>();
@@ -211,6 +218,7 @@ pub(super) fn look(
             } else if watched.pin == pin {
                 // A pin that the game sets to another point is a new hold, which reels the load in.
                 watched.jump += jump;
+                rig.has_jumped |= jump != DVec3::ZERO;
             }
             rig.pins.push(WatchedPin { pin, body, ..watched });
         }

@@ -184,6 +184,23 @@ fn a_load_is_carried_along_when_its_hook_wraps_to_the_start_of_a_rail() {
 }
 
 #[test]
+fn a_jammed_load_is_drawn_in_once_its_way_is_clear() {
+    let mut game = game_at(64.0);
+    let hatch = [-1.1, 1.1].map(|x| spawn_fixture(&mut game, block(2.0, 0.3), x, -2.0));
+    let load = spawn_crate(&mut game, 0.0, -4.0);
+    let rope = game.spawn(Rope::between(Vec3::ZERO, Vec3::NEG_Y * 4.0, 4.0).with_end_pin(load));
+    for _ in 0..192 {
+        game.edit::<Rope>(rope).length -= 1.0 / 64.0;
+        game.update();
+    }
+    game.frames(128);
+    assert!(game.has::<Sleeping>(load));
+    hatch.into_iter().for_each(|half| _ = game.world_mut().despawn(half));
+    game.frames(320);
+    assert_at(game.position(load), Vec3::NEG_Y, 0.02);
+}
+
+#[test]
 fn a_disabled_load_is_held_once_it_is_enabled() {
     let mut game = game_at(64.0);
     let hook = spawn_fixture(&mut game, ball(0.1), 0.0, 0.0);

@@ -163,6 +163,19 @@ fn a_rope_that_cannot_stop_a_body_keeps_its_length_and_lets_it_through() {
 }
 
 #[test]
+fn a_body_on_a_bridge_is_left_behind_when_the_bridge_jumps() {
+    let mut game = game_at(64.0);
+    let rope = game.spawn(Rope::between(Vec3::X * -3.0, Vec3::X * 3.0, 6.5).bearing_bodies());
+    let load = spawn_weight(&mut game, 10.0, Vec3::NEG_Y * 0.5);
+    game.frames(384);
+    assert!(game.has::<Sleeping>(load));
+    game.edit::<Transform>(rope).translation.y += 20.0;
+    game.frames(32);
+    assert_near(velocity(&game, load).y, -9.81 / 2.0, 0.4);
+    assert_near(drawn_length(&game, rope), 6.5, 0.13);
+}
+
+#[test]
 fn a_wheel_on_a_rope_halves_the_pull() {
     let mut game = game_at(64.0);
     let shape =
