@@ -58,6 +58,7 @@ pub(crate) fn plugin(app: &mut App) {
     change_on_enable::<Hair>(app);
     change_on_enable::<Cloth>(app);
     app.register_type::<Rope>()
+        .register_type::<rope::HandleFit>()
         .register_type::<RopeLoad>()
         .register_type::<RopeCut>()
         .register_type::<Hair>()

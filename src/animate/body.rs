@@ -8,7 +8,7 @@ use crate::{jump::JumpCount, path::is_in_range};
 /// The running state of a [`Rope`](super::Rope), [`Hair`](super::Hair) or [`Cloth`](super::Cloth),
 /// which each supply one.
 ///
-/// It is not saved with a world: a loaded body starts again from its first shape.
+/// It is cloned and saved with its entity, and the copy goes on as the original does.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -33,7 +33,8 @@ use crate::{jump::JumpCount, path::is_in_range};
 #[reflect(Component, Default)]
 #[require(JumpCount)]
 pub struct SoftBody {
-    #[reflect(ignore)]
+    #[entities]
+    #[reflect(default)]
     pub(super) state: State,
 }
 

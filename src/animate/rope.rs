@@ -12,7 +12,7 @@ use super::{
     solver::{Cut, Side},
 };
 use crate::spline::Spline;
-use model::HandleFit;
+pub(super) use model::HandleFit;
 
 /// A rope, chain or cable. It supplies its entity's [`Spline`] and moves the knots.
 ///

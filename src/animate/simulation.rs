@@ -36,6 +36,7 @@ mod placement;
 mod reach;
 mod rest;
 pub(crate) mod rig;
+mod saved;
 mod scene;
 mod sighting;
 mod snap;
@@ -73,7 +74,8 @@ use snap::{pinned_positions, snap_pins};
 pub(super) use state::{Health, Sizes, State, firmness};
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Colliders>()
+    app.register_type::<ColliderHistory>()
+        .init_resource::<Colliders>()
         .init_resource::<Loads>()
         .add_observer(resume_load)
         .add_systems(PostUpdate, systems::<OnFrames>().before(super::wave::ripple))

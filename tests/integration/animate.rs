@@ -7,10 +7,12 @@ mod colliders;
 mod cuts;
 mod figure;
 mod flat;
+mod laws;
 mod loads;
 mod moving;
 mod random;
 mod rope;
+mod saving;
 mod sudden;
 mod wave;
 

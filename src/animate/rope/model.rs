@@ -23,11 +23,14 @@ const HANDLE_SCALES: core::ops::RangeInclusive<f64> = 0.25..=2.0;
 const LINK_RELAXATION: f64 = 10.0;
 
 /// What a rope that fits its handles remembers.
-#[derive(Component, Clone, Default)]
+#[derive(Component, Clone, Default, Reflect)]
+#[reflect(Component, Clone, Default)]
+#[type_path = "bevy_bezier_path::animate"]
 pub(in crate::animate) struct HandleFit {
     /// The share of the length that is taken from the links, to leave room for the curve's bulge.
     bulge: f64,
     /// Empty unless the handles have been fitted.
+    #[reflect(ignore, clone)]
     segments: Vec<Segment>,
 }
 

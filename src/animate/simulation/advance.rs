@@ -1,6 +1,7 @@
 //! One frame of a body's motion.
 
 use bevy::math::DVec3;
+use serde::{Deserialize, Serialize};
 
 use super::{
     State,
@@ -45,7 +46,8 @@ const WHIRL_SECONDS: f64 = 0.2;
 const LONGEST_CARRY: f64 = 0.1;
 
 /// How a body has been turning.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct Whirl {
     /// That of the whole.
     velocity: DVec3,

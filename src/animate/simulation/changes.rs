@@ -111,7 +111,7 @@ impl State {
     ) -> Change {
         let Outset { mut misfit, growth, has_moved, teleport } = outset;
         let had_anchors = self.solver.anchors.len();
-        let jumps = self.take_up_moves(scene);
+        let jumps = self.take_up_moves(model.material(), scene);
         if let Some(teleport) = teleport {
             self.note_teleport(teleport, scene);
         }

@@ -1,5 +1,7 @@
 //! Cutting frames into substeps of a fixed length.
 
+use serde::{Deserialize, Serialize};
+
 use crate::animate::solver::{Structure, Substep};
 
 /// The most time that one frame simulates; the rest of a longer frame is dropped.
@@ -11,7 +13,8 @@ const MAX_HALVINGS: u32 = 5;
 
 const AIR_SAMPLE_SECONDS: f64 = 1.0 / 60.0;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct Clock {
     /// Time that has passed but does not yet fill a substep. The particles are this far behind.
     unspent: f64,

@@ -5,6 +5,7 @@ use bevy::{
     math::{DMat3, DQuat, DVec3},
     prelude::*,
 };
+use serde::{Deserialize, Serialize};
 
 use super::{
     broad_phase::BroadPhase,
@@ -40,13 +41,20 @@ impl Pace for OnTicks {
     }
 }
 
-#[derive(Component, Default)]
+/// It is saved, so its fields keep their names.
+#[derive(Component, Clone, Default, Reflect, Serialize, Deserialize)]
+#[reflect(opaque)]
+#[reflect(Component, Clone, Default, Serialize, Deserialize)]
+#[type_path = "bevy_bezier_path::animate"]
+#[serde(default)]
 pub(crate) struct ColliderHistory {
     on_frames: Option<Seen>,
     on_ticks: Option<Seen>,
     /// See [`Self::since_last_tick`].
     #[cfg(any(feature = "avian2d", feature = "avian3d"))]
+    #[serde(skip)]
     before_physics: Option<Seen>,
+    #[serde(skip)]
     has_warned: bool,
 }
 
@@ -64,14 +72,26 @@ impl ColliderHistory {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(super) struct Seen {
-    solid: Solid,
-    friction: f64,
-    edition: usize,
+    centre: DVec3,
+    rotation: DQuat,
     travel: History,
     turn: History,
+    #[serde(skip)]
     jumps: SeenJumps,
+    /// `None` if it has just been loaded.
+    #[serde(skip)]
+    make: Option<Make>,
+}
+
+/// All of a collider but its place.
+#[derive(Clone, Copy)]
+struct Make {
+    form: Form,
+    friction: f64,
+    edition: usize,
 }
 
 /// A collider in this frame.
@@ -119,8 +139,9 @@ impl Collider {
 pub(super) enum Novelty {
     /// It is as it was, but for its place.
     Same,
-    /// It has just appeared, or has another shape or friction.
-    New,
+    /// It has another shape or friction.
+    Other,
+    Unseen,
 }
 
 #[derive(Resource, Default)]
@@ -250,19 +271,28 @@ impl Tracker<'_, '_> {
 
         let friction = f64::from(friction);
         let edition = foreign.map_or(0, |it| it.shape.edition);
-        let is_same = last.is_some_and(|it| {
-            is_same_form(it.solid.form, solid.form)
-                && it.friction == friction
-                && it.edition == edition
+        let is_unseen = last.is_none();
+        let seen = last.get_or_insert_with(|| Seen {
+            centre: solid.centre,
+            rotation: solid.rotation,
+            ..default()
         });
-        let now =
-            Seen { solid, friction, edition, travel: default(), turn: default(), jumps: default() };
-        let seen = last.get_or_insert(now);
-        let earlier = core::mem::replace(&mut seen.solid, solid);
-        let moved = solid.centre - earlier.centre;
-        let turned = match earlier.rotation == solid.rotation {
+        let novelty = match seen.make.replace(Make { form: solid.form, friction, edition }) {
+            None if is_unseen => Novelty::Unseen,
+            Some(old)
+                if !is_same_form(old.form, solid.form)
+                    || old.friction != friction
+                    || old.edition != edition =>
+            {
+                Novelty::Other
+            }
+            _ => Novelty::Same,
+        };
+        let moved = solid.centre - core::mem::replace(&mut seen.centre, solid.centre);
+        let earlier_rotation = core::mem::replace(&mut seen.rotation, solid.rotation);
+        let turned = match earlier_rotation == solid.rotation {
             true => DVec3::ZERO,
-            false => shortest_axis(solid.rotation * earlier.rotation.inverse()),
+            false => shortest_axis(solid.rotation * earlier_rotation.inverse()),
         };
         let [travel, turn] = match seen.jumps.update(self.jumps.of(entity)) {
             true => [seen.travel.jump(moved), seen.turn.jump(turned)],
@@ -271,8 +301,6 @@ impl Tracker<'_, '_> {
                 seen.turn.observe(turned, self.seconds()),
             ],
         };
-        seen.friction = friction;
-        seen.edition = edition;
         Some(Collider {
             entity,
             solid,
@@ -280,8 +308,8 @@ impl Tracker<'_, '_> {
             layers: layers.copied().unwrap_or_default(),
             travel,
             turn,
-            earlier_rotation: earlier.rotation,
-            novelty: if is_same { Novelty::Same } else { Novelty::New },
+            earlier_rotation,
+            novelty,
             foreign: foreign.cloned(),
         })
     }

@@ -5,6 +5,7 @@
 //! takes it as a motion, and the next frame goes on from whichever was right.
 
 use bevy::{math::DVec3, prelude::*};
+use serde::{Deserialize, Serialize};
 
 use super::{
     Model, State,
@@ -24,17 +25,29 @@ pub(super) struct Fork {
     pub(super) witness: Witness,
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Witness {
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) enum Witness<E = Entity> {
     Pin { knot: usize },
     Turning,
     Vehicle,
     Origin,
-    Collider(Entity),
-    TurningCollider(Entity),
+    Collider(E),
+    TurningCollider(E),
 }
 
-impl Witness {
+impl<E> Witness<E> {
+    /// The same with another name for its entity, if there is one.
+    pub(super) fn map<T>(self, rename: impl FnOnce(E) -> Option<T>) -> Option<Witness<T>> {
+        Some(match self {
+            Self::Pin { knot } => Witness::Pin { knot },
+            Self::Turning => Witness::Turning,
+            Self::Vehicle => Witness::Vehicle,
+            Self::Origin => Witness::Origin,
+            Self::Collider(entity) => Witness::Collider(rename(entity)?),
+            Self::TurningCollider(entity) => Witness::TurningCollider(rename(entity)?),
+        })
+    }
+
     pub(super) fn renumber(&mut self, new_index: impl Fn(usize) -> Option<usize>) {
         if let Self::Pin { knot } = self {
             *knot = new_index(*knot).unwrap_or(usize::MAX);

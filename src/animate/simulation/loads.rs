@@ -120,6 +120,21 @@ pub(super) fn report_velocities<P: Pace>(
 }
 
 impl Cargo {
+    /// For a rope that has been running for some time.
+    pub(super) fn of(loads: Vec<(Entity, Burden)>) -> Self {
+        let carried = loads.into_iter().map(|(entity, burden)| Carried {
+            entity,
+            burden,
+            recoil: DVec3::ZERO,
+        });
+        Self { carried: carried.collect(), earlier: Vec::new(), frames: u8::MAX }
+    }
+
+    pub(super) fn map_entities(&mut self, mapper: &mut impl EntityMapper) {
+        self.carried.iter_mut().for_each(|load| load.entity = mapper.get_mapped(load.entity));
+        self.carried.sort_unstable_by_key(|load| load.entity);
+    }
+
     /// The rope's knots have been numbered afresh, and its loads keep the velocity that they have.
     pub(super) fn renumber(&mut self, new_place: impl Fn(f64) -> Option<f64>) {
         self.carried.retain_mut(|Carried { burden, .. }| {

@@ -6,7 +6,7 @@
 use bevy::math::{DAffine3, DMat3, DVec3};
 
 use super::{
-    State,
+    Material, State,
     carry::{Carry, CarryKind, motion},
     clock::MAX_FRAME_SECONDS,
     judge::{Doubts, Ruling},
@@ -59,7 +59,7 @@ impl Turn {
 
 impl State {
     /// Sets the anchors and the [`Carry`], and carries the body.
-    pub(super) fn take_up_moves(&mut self, scene: &Scene) -> Jumps {
+    pub(super) fn take_up_moves(&mut self, material: Option<Material>, scene: &Scene) -> Jumps {
         let vehicle = self.mount.vehicle.as_ref().map(|it| self.judge.rule(&it.movement, 1.0));
         let vehicle = vehicle.unwrap_or_default();
         let root = self.root();
@@ -71,7 +71,7 @@ impl State {
             by = motion(root.from, carried, root.from);
             self.turn_about(root.from, carried);
         }
-        self.take_up_velocity(vehicle);
+        self.take_up_velocity(vehicle, material);
         let shift = match jumps {
             _ if self.solver.anchors.is_empty() => self.shift_without_pins(vehicle, scene.seconds),
             Jumps::All => self.mean_gap(scene),
@@ -215,7 +215,7 @@ impl State {
                 let arm = anchor.position - root.to;
                 if is_whole_jump {
                     anchor.velocity = sum / kept as f64 + (arm - back * arm) / simulated;
-                } else if seconds > 0.0 {
+                } else if seconds > 0.0 && jumped == 0 {
                     anchor.velocity += (with_vehicle - carried) * (step.from - root.from) / seconds;
                 }
             }
@@ -240,7 +240,7 @@ impl State {
     }
 
     /// Gives the knots what they are not to feel, or not yet, of a change in their root's velocity.
-    fn take_up_velocity(&mut self, vehicle: Ruling) {
+    fn take_up_velocity(&mut self, vehicle: Ruling, material: Option<Material>) {
         let unfelt = (self.mount.vehicle.as_mut())
             .map_or(DVec3::ZERO, |it| it.go_on_at(vehicle.velocity, vehicle.is_jump));
         let is_pinned = !self.solver.anchors.is_empty();
@@ -249,7 +249,7 @@ impl State {
 
         let given = if self.stage == Stage::Joining && self.judge.doubts != Doubts::JumpsIfViolent {
             change
-        } else if is_pinned && self.can_borrow() {
+        } else if is_pinned && self.can_borrow(material) {
             self.lend(change - unfelt);
             change
         } else {
@@ -262,8 +262,10 @@ impl State {
     }
 
     /// A rope whose tension matters must feel a yank as it is, and so must one that lies on the ground.
-    fn can_borrow(&self) -> bool {
-        !self.bears_tension() && !(self.solver.was_in_contact() && self.nearby.has_strangers())
+    fn can_borrow(&self, material: Option<Material>) -> bool {
+        let is_bound = material.is_some_and(|it| it.strength.or(it.axial_stiffness).is_some())
+            || self.solver.was_in_contact() && self.nearby.has_strangers();
+        !is_bound && !self.bears_tension()
     }
 
     fn lend(&mut self, change: DVec3) {

@@ -7,7 +7,7 @@ use bevy::{math::DVec3, prelude::*};
 use super::{
     carry::Carry,
     clock::MAX_FRAME_SECONDS,
-    colliders::Collider,
+    colliders::{Collider, Novelty},
     judge::Judge,
     pins::PinTracker,
     scene::Scene,
@@ -60,6 +60,26 @@ pub(super) struct Search<'a> {
 }
 
 impl Nearby {
+    /// One that knows these colliders only by name, until the next frame.
+    pub(super) fn of(near: &[Entity], passing: Vec<Entity>, worn: Vec<Entity>) -> Self {
+        let neighbours = near.iter().map(|&entity| Neighbour {
+            entity,
+            obstacles: 0..0,
+            is_dynamic: false,
+            is_moving: false,
+            bond: Bond::Unknown,
+        });
+        Self { neighbours: neighbours.collect(), passing, worn, ..default() }
+    }
+
+    pub(super) fn map_entities(&mut self, mapper: &mut impl EntityMapper) {
+        let near = self.neighbours.iter_mut().map(|it| &mut it.entity);
+        near.chain(&mut self.passing)
+            .chain(&mut self.worn)
+            .for_each(|it| *it = mapper.get_mapped(*it));
+        self.neighbours.sort_unstable_by_key(|it| it.entity);
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.neighbours.is_empty()
     }
@@ -155,7 +175,14 @@ impl Nearby {
             {
                 return self.worn.push(collider.entity);
             }
-            let Sighting { obstacle, disturbance, bond } = as_seen(collider, scene, search);
+            let Sighting { obstacle, mut disturbance, bond } = as_seen(collider, scene, search);
+            // In a loaded world, the body may know a collider that has no history.
+            let is_known = || self.earlier.iter().any(|it| it.entity == collider.entity);
+            if collider.novelty == Novelty::Other
+                || collider.novelty == Novelty::Unseen && !is_known()
+            {
+                disturbance = Disturbance::Arrived;
+            }
             let [obstacles, fields] = [self.obstacles.len(), self.fields.len()];
             self.add(collider, obstacle, scene, search);
             if self.obstacles.len() > obstacles || self.fields.len() > fields {

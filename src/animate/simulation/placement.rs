@@ -18,7 +18,7 @@ pub(crate) struct Placement {
     /// See [`space::typical_scale`].
     pub(crate) scale: f64,
     pub(crate) dimensions: BodyDimensions,
-    layer: f32,
+    pub(super) layer: f32,
 }
 
 impl Placement {

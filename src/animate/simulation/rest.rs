@@ -1,5 +1,7 @@
 //! Falling asleep.
 
+use serde::{Deserialize, Serialize};
+
 /// A body sleeps after this long below [`SLEEP_SPEED`].
 const SLEEP_SECONDS: f64 = 0.5;
 
@@ -16,7 +18,7 @@ const CREEP_SECONDS: f64 = 4.0;
 /// A creeping body counts as calm once its damping has grown to this, in inverse seconds.
 const FROZEN_DAMPING: f64 = 20.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Rest {
     Awake { calm_seconds: f64, creep_seconds: f64 },
     Asleep,

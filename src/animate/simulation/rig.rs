@@ -11,6 +11,7 @@ mod driver;
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
 pub(crate) mod engine;
 mod lay;
+mod saved;
 mod spacing;
 mod start;
 mod ties;
@@ -20,6 +21,7 @@ mod way;
 use core::ops::Range;
 
 use bevy::{math::DAffine3, prelude::*};
+use serde::{Deserialize, Serialize};
 
 use super::{
     Material, State,
@@ -31,6 +33,7 @@ use crate::animate::{
     solver::Anchor,
     taut::{Mover, Tackle},
 };
+pub(super) use saved::SavedRig;
 pub(super) use spacing::Spacing;
 use start::Outset;
 pub(crate) use start::PinOutset;
@@ -71,7 +74,7 @@ pub(in crate::animate) struct Rig {
 }
 
 /// Who runs the lines.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 enum Driver {
     /// There are none.
     #[default]
@@ -93,7 +96,7 @@ enum Driver {
 }
 
 /// How the knots lie to one line.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 enum Lie {
     OnLine,
     /// They were on it in the last frame.

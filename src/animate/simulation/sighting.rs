@@ -5,7 +5,7 @@ use bevy::math::{DMat3, DQuat, DVec3};
 use super::{
     carry::{CarryKind, Remainder},
     clock::MAX_FRAME_SECONDS,
-    colliders::{Collider, Novelty},
+    colliders::Collider,
     judge::Doubts,
     nearby::Search,
     scene::Scene,
@@ -81,7 +81,7 @@ pub(super) fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Si
         obstacle.velocity -= (obstacle.arm - back) / seconds;
     }
 
-    let disturbance = if course.has_jumped || collider.novelty == Novelty::New {
+    let disturbance = if course.has_jumped {
         Disturbance::Arrived
     } else if course.velocity != DVec3::ZERO || course.spin != DVec3::ZERO {
         Disturbance::Moving

@@ -1,6 +1,7 @@
 //! All that a body keeps from frame to frame.
 
-use bevy::math::{DVec3, FloatExt, Vec3};
+use bevy::{math::DVec3, prelude::*};
+use serde::{Deserialize, Serialize};
 
 use super::{
     Placement,
@@ -29,7 +30,10 @@ use crate::{
 /// Gravity is low below this share of Earth's, unless the body is so small that it still swings briskly.
 const LOW_GRAVITY: f64 = 0.1;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Reflect)]
+#[reflect(opaque)]
+#[reflect(Clone, Default, Serialize, Deserialize)]
+#[type_path = "bevy_bezier_path::animate"]
 pub(in crate::animate) struct State {
     pub(in crate::animate) solver: Solver,
     pub(in crate::animate) rest: Rest,
@@ -86,7 +90,7 @@ pub(in crate::animate) struct State {
 /// | `New`, `Joining`, `Running` | `Teleported` | The game says so |
 /// | `Teleported` | `Joining`, or `Running` if it has no pins | It has been carried to its entity |
 /// | `Running` | `Joining` | All its pins are said to have jumped |
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) enum Stage {
     #[default]
     Unplaced,
@@ -115,7 +119,7 @@ pub(in crate::animate) enum Health {
     Faulty,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Impulse {
     pub(super) knot: usize,
     pub(super) velocity: DVec3,

@@ -4,6 +4,7 @@ use bevy::{
     math::{DAffine3, DMat3, DVec3},
     prelude::*,
 };
+use serde::{Deserialize, Serialize};
 
 use super::turning::{scaled_axis, turn_between, turn_by};
 use crate::jump::{History, JumpCount, Movement, SeenJumps};
@@ -31,7 +32,7 @@ pub(super) struct Vehicle {
 }
 
 /// How much is known of its velocity.
-#[derive(Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) enum Boarding {
     /// It is seen for the first time, and is taken to move as the body does.
     Unseen,

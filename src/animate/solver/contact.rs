@@ -84,7 +84,7 @@ impl Span {
 }
 
 /// A point of the body that must stay on the outer side of a plane.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Contact {
     /// The point is `share` of the way from the first to the second. For a knot they are the same.
     pub(super) knots: [usize; 2],

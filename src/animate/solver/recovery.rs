@@ -4,6 +4,8 @@
 //! straight into the floor, or is teleported through a ball. The substeps finish the job, and for
 //! that time the constraints may move the body but add nothing to its kinetic energy.
 
+use serde::{Deserialize, Serialize};
+
 use super::Solver;
 
 const RECOVERY_SECONDS: f64 = 0.5;
@@ -11,7 +13,7 @@ const RECOVERY_SECONDS: f64 = 0.5;
 /// A link that is off its length by more than this share is strained.
 const STRAINED: f64 = 1e-3;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) enum Recovery {
     #[default]
     Over,

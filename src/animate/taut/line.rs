@@ -102,6 +102,11 @@ impl Bend {
 }
 
 impl Line {
+    /// One that nothing holds, until it is drawn again.
+    pub(super) fn through(points: impl Iterator<Item = DVec3>) -> Self {
+        Self { vertices: points.map(Vertex::loose).collect(), ..Self::default() }
+    }
+
     pub(crate) fn points(&self) -> impl ExactSizeIterator<Item = DVec3> + Clone {
         self.vertices.iter().map(|vertex| vertex.position)
     }

@@ -3,12 +3,14 @@
 //! A steady change of length is a motion: the feed. Any other change leaves an excess, which is reeled
 //! in without leaving the load any speed.
 
+use serde::{Deserialize, Serialize};
+
 use super::Make;
 
 /// A rope that does not stretch makes up a jump below this share of its length at once.
 const SLIGHT_JUMP: f64 = 0.05;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Winch {
     /// The length that the game wants.
     rest: f64,
@@ -23,7 +25,7 @@ pub(super) struct Winch {
 }
 
 /// How it was at the start of a frame.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Outset {
     out: f64,
     overstretch: f64,

@@ -263,12 +263,7 @@ fn a_loaded_world_carries_on_as_the_saved_one_does() {
     for case in cases() {
         let (mut saved, cast) = staged_game();
         let entity = (case.spawn)(&mut saved, cast);
-        // A loaded body starts again from its first shape.
-        if saved.has::<SoftBody>(entity) || saved.has::<RopeLoad>(entity) {
-            saved.step(0.0)
-        } else {
-            saved.frames(10)
-        }
+        saved.frames(10);
         let all: BTreeSet<_> = everything(&mut saved).into_iter().chain([entity]).collect();
         let mut loaded = empty_game();
         (0..7).for_each(|_| _ = loaded.spawn(()));

@@ -22,6 +22,10 @@ pub(in crate::animate) struct Spacing {
 }
 
 impl Spacing {
+    pub(super) fn of(even: Vec<f64>, now: Vec<f64>) -> Self {
+        Self { even, now, ..Self::default() }
+    }
+
     /// Takes up the links that the model describes, and gives them the proportions that are in use.
     pub(in crate::animate) fn adopt(&mut self, described: &mut Structure) {
         let size = described.size();

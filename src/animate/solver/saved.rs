@@ -1,0 +1,69 @@
+//! What a saved world keeps of the solver.
+
+use bevy::math::DVec3;
+use serde::{Deserialize, Serialize};
+
+use super::{Contact, Particle, Solver, Structure, recovery::Recovery};
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct SavedSolver {
+    positions: Vec<DVec3>,
+    velocities: Vec<DVec3>,
+    links: Vec<f64>,
+    row_links: Vec<f64>,
+    tensions: Vec<f64>,
+    /// The wind at each knot, and a cloth's normals, as they were last sampled. Empty if it is calm.
+    air: Vec<DVec3>,
+    faces: Vec<DVec3>,
+    recovery: Recovery,
+    is_in_contact: bool,
+}
+
+impl Solver {
+    pub(crate) fn save(&self) -> SavedSolver {
+        let each = |value: fn(&Particle) -> DVec3| self.particles.iter().map(value).collect();
+        let is_calm = self.particles.iter().all(|it| it.air == DVec3::ZERO);
+        SavedSolver {
+            positions: each(|it| it.position),
+            velocities: each(|it| it.velocity),
+            links: self.structure.links.clone(),
+            row_links: self.structure.row_links.clone(),
+            tensions: self.tensions.clone(),
+            air: if is_calm { Vec::new() } else { each(|it| it.air) },
+            faces: self.faces.clone(),
+            recovery: self.recovery,
+            is_in_contact: self.was_in_contact(),
+        }
+    }
+
+    /// `None` if its parts do not fit together. It has no anchors yet, and must be [rewired](Self::rewire).
+    pub(crate) fn load(saved: SavedSolver) -> Option<Self> {
+        let structure = Structure { links: saved.links, row_links: saved.row_links };
+        let count = structure.columns() * structure.rows();
+        let mut lengths = structure.links.iter().chain(&structure.row_links);
+        let mut vectors = saved.positions.iter().chain(&saved.velocities).chain(&saved.air);
+        let is_whole = !structure.links.is_empty()
+            && saved.positions.len() == count
+            && saved.velocities.len() == count
+            && lengths.all(|it| it.is_finite() && *it > 0.0)
+            && vectors.all(|it| it.is_finite())
+            && saved.tensions.iter().all(|it| it.is_finite());
+        let particle = |knot: usize| Particle {
+            position: saved.positions[knot],
+            velocity: saved.velocities[knot],
+            air: saved.air.get(knot).copied().unwrap_or_default(),
+            ..Particle::default()
+        };
+        is_whole.then(|| Self {
+            particles: (0..count).map(particle).collect(),
+            structure,
+            tensions: saved.tensions.clone(),
+            faces: saved.faces.clone(),
+            recovery: saved.recovery,
+            // Between frames, only whether there is any matters.
+            contacts: Vec::from_iter(saved.is_in_contact.then(Contact::default)),
+            ..Self::default()
+        })
+    }
+}
