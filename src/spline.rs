@@ -21,6 +21,8 @@ pub use build::SplineError;
 pub use from_mesh::LineMeshError;
 pub use from_points::PointFitError;
 pub use grid::KnotGrid;
+#[cfg(feature = "mesh")]
+pub(crate) use grid::beside;
 pub(crate) use grid::grid_normal;
 pub use knot::{Knot, KnotMode};
 

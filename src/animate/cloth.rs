@@ -6,10 +6,13 @@ use super::{
     Dynamics, KnotPin, SoftBody,
     dynamics::dynamics_builders,
     pin::{PinnedKnot, Pins},
-    simulation::{Model, NoMemory, Placement},
+    simulation::{Model, NoMemory, Placement, Sizes},
     solver::Structure,
 };
-use crate::{path::MAX_COORDINATE, spline::KnotGrid};
+use crate::{
+    path::{MAX_COORDINATE, is_in_range},
+    spline::KnotGrid,
+};
 
 /// The most knots along one side.
 const MAX_SIDE: usize = 256;
@@ -17,8 +20,8 @@ const MAX_SIDE: usize = 256;
 /// A flag, cape or curtain. It supplies its entity's [`KnotGrid`] and moves the knots; `GridMesh`
 /// draws them.
 ///
-/// It starts flat in the entity's XY plane, with its top left corner at the origin. It does not
-/// collide with itself.
+/// It starts flat in the entity's XY plane, with its top left corner at the origin, or in the shape of
+/// [any grid](Self::from_grid). It does not collide with itself.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -35,6 +38,9 @@ pub struct Cloth {
     size: Vec2,
     columns: usize,
     rows: usize,
+    /// Where its knots start, row by row. `None` if it is flat.
+    #[reflect(default)]
+    shape: Option<KnotGrid>,
     #[entities]
     pins: Pins,
 }
@@ -43,7 +49,33 @@ impl Cloth {
     /// An unpinned cloth of this width and height, with from 2 to 256 knots along each side.
     pub fn new(size: Vec2, columns: usize, rows: usize) -> Self {
         let [columns, rows] = [columns, rows].map(|side| side.clamp(2, MAX_SIDE));
-        Self { dynamics: Dynamics::new(0.8, 2.0, 0.01), size, columns, rows, pins: default() }
+        Self {
+            dynamics: Dynamics::new(0.8, 2.0, 0.01),
+            size,
+            columns,
+            rows,
+            shape: None,
+            pins: default(),
+        }
+    }
+
+    /// An unpinned cloth that is at rest in the shape of a grid, such as a cape round shoulders. A
+    /// [closed](KnotGrid::closed) grid makes a tube, such as a skirt. It needs from 2 to 256 knots
+    /// along each side, and 3 round a tube.
+    ///
+    /// ```
+    /// # use bevy::prelude::*;
+    /// # use bevy_bezier_path::prelude::*;
+    /// let cone = KnotGrid::from_fn(16, 6, |column, row| {
+    ///     let turn = Quat::from_rotation_y(column as f32 * core::f32::consts::TAU / 16.0);
+    ///     turn * vec3(0.0, -0.1 * row as f32, 0.2 + 0.04 * row as f32)
+    /// });
+    /// let skirt = Cloth::from_grid(&cone.closed()).with_row_pinned(0);
+    /// assert_eq!(skirt.pin_at(0, 0), Some(KnotPin::Point(Vec3::Z * 0.2)));
+    /// ```
+    pub fn from_grid(grid: &KnotGrid) -> Self {
+        let flat = Self::new(Vec2::ONE, 2, 2);
+        Self { columns: grid.columns(), rows: grid.rows(), shape: Some(grid.clone()), ..flat }
     }
 
     /// Pins a whole column where it starts. Column 0 makes a flag.
@@ -88,8 +120,15 @@ impl Cloth {
             + column.min(self.columns.saturating_sub(1))
     }
 
-    /// Where a knot is in the flat cloth, in the entity's own space.
+    /// Where a knot starts, in the entity's own space.
     pub fn rest_position(&self, column: usize, row: usize) -> Vec3 {
+        if let Some(shape) = &self.shape {
+            return shape
+                .positions()
+                .get(self.knot_index(column, row))
+                .copied()
+                .unwrap_or_default();
+        }
         let share = |index: usize, count: usize| (index as f32 / (count as f32 - 1.0)).min(1.0);
         vec3(self.size.x * share(column, self.columns), -self.size.y * share(row, self.rows), 0.0)
     }
@@ -113,12 +152,26 @@ impl Model for Cloth {
     }
 
     fn fault(&self) -> Option<&'static str> {
-        if [self.columns, self.rows].iter().all(|side| (2..=MAX_SIDE).contains(side)) {
+        if ![self.columns, self.rows].iter().all(|side| (2..=MAX_SIDE).contains(side)) {
+            return Some("it needs from 2 to 256 knots along each side");
+        }
+        let Some(shape) = &self.shape else {
             let is_sized =
                 self.size.to_array().iter().all(|side| *side > 0.0 && *side < MAX_COORDINATE);
-            (!is_sized).then_some("its size is not positive and finite")
+            return (!is_sized).then_some("its size is not positive and finite");
+        };
+        let points = shape.positions();
+        if shape.columns() != self.columns || points.len() != self.columns * self.rows {
+            Some("its grid has another number of knots than it has")
+        } else if shape.is_closed() && self.columns < 3 {
+            Some("a tube needs at least 3 columns")
+        } else if !points.iter().copied().all(is_in_range) {
+            Some("a point of its grid is not finite")
         } else {
-            Some("it needs from 2 to 256 knots along each side")
+            points
+                .iter()
+                .all(|it| *it == points[0])
+                .then_some("all the points of its grid are the same")
         }
     }
 
@@ -132,6 +185,10 @@ impl Model for Cloth {
 
     fn describe(&self, _: &NoMemory, placement: &Placement, structure: &mut Structure) {
         let axes = placement.to_world.matrix3;
+        if let Some(shape) = &self.shape {
+            let points = shape.positions().iter().map(|point| axes * point.as_dvec3());
+            return structure.weave(points, self.columns, shape.is_closed());
+        }
         let (width, height) = (
             axes.x_axis.length() * f64::from(self.size.x),
             axes.y_axis.length() * f64::from(self.size.y),
@@ -143,7 +200,7 @@ impl Model for Cloth {
     fn first_shape(
         &self,
         placement: &Placement,
-        _: &Structure,
+        structure: &Structure,
         _: DVec3,
         _: impl Fn(KnotPin) -> Option<DVec3>,
     ) -> Vec<DVec3> {
@@ -152,13 +209,19 @@ impl Model for Cloth {
         knots
             .map(|(column, row)| {
                 // Perfectly flat, it would have no side to fold to, and stand like a board.
-                let crease = ops::sin(column as f32 * 1.3 + row as f32 * 0.4)
-                    * self.size.min_element()
-                    * 1e-3;
-                placement
-                    .to_world
-                    .transform_point3(self.rest_position(column, row).with_z(crease).as_dvec3())
+                let side = match self.shape {
+                    Some(_) => (structure.size() / placement.scale / 10.0) as f32,
+                    None => self.size.min_element(),
+                };
+                let crease = ops::sin(column as f32 * 1.3 + row as f32 * 0.4) * side * 1e-3;
+                let point = self.rest_position(column, row) + Vec3::Z * crease;
+                placement.to_world.transform_point3(point.as_dvec3())
             })
             .collect()
+    }
+
+    fn finish(&self, grid: &mut KnotGrid, _: &mut NoMemory, _: f64) -> Sizes {
+        grid.set_closed(self.shape.as_ref().is_some_and(KnotGrid::is_closed));
+        Sizes::Current
     }
 }

@@ -27,6 +27,7 @@ mod sweep;
 mod tension;
 mod tether;
 mod tidy;
+mod weave;
 
 use bevy::math::DVec3;
 
@@ -53,9 +54,6 @@ pub(crate) use {
     field::Slope,
     shape::{Parts, Pieces},
 };
-
-/// How far a cloth cell's diagonal may stretch, which lets the cloth drape.
-const MAX_DIAGONAL_STRETCH: f64 = 1.1;
 
 /// Tethers leave this much room to [`Newton`], or they would take part of the tension from it.
 const TETHER_SLACK: f64 = 1.002;
@@ -187,6 +185,9 @@ pub(super) struct Solver {
     contacts: Vec<Contact>,
     tethers: Tethers,
     chain: ChainScratch,
+    /// Room for one row of a closed cloth.
+    ring: Vec<Particle>,
+    net: tidy::Net,
     newton: Newton,
     reshaping: reshape::Scratch,
 }
@@ -242,9 +243,10 @@ impl Solver {
         self.faces.clear();
         if rows > 1 {
             let at = |index: usize| self.particles[index].position;
+            let is_closed = self.structure.grid().is_closed;
             self.faces.extend(
                 (0..columns * rows)
-                    .map(|index| crate::spline::grid_normal(at, index, columns, rows)),
+                    .map(|index| crate::spline::grid_normal(at, index, columns, rows, is_closed)),
             );
         }
     }
@@ -285,15 +287,11 @@ impl Solver {
         match self.method {
             Method::Quick => {
                 self.constrain_quickly(firmness);
-                scenery.push_out(&mut self.particles, self.structure.columns(), span);
+                scenery.push_out(&mut self.particles, self.structure.grid(), span);
             }
             Method::Strong => {
                 self.constrain_strongly(firmness, scenery, span);
-                scenery.push_out(
-                    &mut self.particles,
-                    self.structure.columns(),
-                    span.frictionless(),
-                );
+                scenery.push_out(&mut self.particles, self.structure.grid(), span.frictionless());
             }
         }
     }
@@ -316,6 +314,15 @@ impl Solver {
 
     fn constrain_quickly(&mut self, firmness: f64) {
         self.limit_diagonals();
+        if self.structure.weave.is_empty() {
+            self.constrain_rows_and_columns(firmness);
+        } else {
+            self.constrain_weave(firmness);
+        }
+        self.tethers.pull(&mut self.particles, &self.anchors, 1.0);
+    }
+
+    fn constrain_rows_and_columns(&mut self, firmness: f64) {
         let (columns, rows) = (self.structure.columns(), self.structure.rows());
         let between_pins = match (rows, &self.anchors[..]) {
             (1, [first, .., last]) => first.particle..last.particle,
@@ -331,7 +338,6 @@ impl Solver {
             chain.straighten(firmness, &self.goals);
             chain.keep_lengths(between_pins.clone(), &mut self.chain);
         }
-        self.tethers.pull(&mut self.particles, &self.anchors, 1.0);
     }
 
     fn predict(&mut self, forces: &Forces, substep: Substep) {
@@ -368,20 +374,13 @@ impl Solver {
     }
 
     fn limit_diagonals(&mut self) {
-        let columns = self.structure.columns();
-        for (row, down) in self.structure.row_links.iter().enumerate() {
-            for (column, along) in self.structure.links.iter().enumerate() {
-                let most_squared = (down * down + along * along) * MAX_DIAGONAL_STRETCH.powi(2);
-                let corner = row * columns + column;
-                for [a, b] in [[corner, corner + columns + 1], [corner + 1, corner + columns]] {
-                    if self.particles[a].position.distance_squared(self.particles[b].position)
-                        > most_squared
-                    {
-                        chain::set_distance(&mut self.particles, a, b, most_squared.sqrt());
-                    }
-                }
+        self.structure.for_each_diagonal(|[a, b], most_squared| {
+            if self.particles[a].position.distance_squared(self.particles[b].position)
+                > most_squared
+            {
+                chain::set_distance(&mut self.particles, a, b, most_squared.sqrt());
             }
-        }
+        });
     }
 }
 

@@ -11,6 +11,8 @@ use bevy::{math::DVec3, prelude::*};
 pub struct KnotGrid {
     columns: usize,
     positions: Vec<Vec3>,
+    #[reflect(default)]
+    closed: bool,
 }
 
 impl KnotGrid {
@@ -23,7 +25,25 @@ impl KnotGrid {
         Self {
             columns,
             positions: (0..columns * rows).map(|i| position(i % columns, i / columns)).collect(),
+            closed: false,
         }
+    }
+
+    /// Joins the last column to the first, which makes a tube. Do not repeat the first column.
+    #[must_use]
+    pub fn closed(mut self) -> Self {
+        self.closed = true;
+        self
+    }
+
+    /// See [`Self::closed`].
+    pub fn set_closed(&mut self, closed: bool) {
+        self.closed = closed;
+    }
+
+    /// Whether its last column is joined to its first.
+    pub fn is_closed(&self) -> bool {
+        self.closed
     }
 
     /// The number of knots in a row.
@@ -54,10 +74,19 @@ pub(crate) fn grid_normal(
     index: usize,
     columns: usize,
     rows: usize,
+    is_closed: bool,
 ) -> DVec3 {
     let (column, row) = (index % columns, index / columns);
-    let right = at(index + usize::from(column + 1 < columns)) - at(index - usize::from(column > 0));
+    let [before, after] = beside(column, columns, is_closed).map(|it| at(row * columns + it));
+    let right = after - before;
     let up = at(index - columns * usize::from(row > 0))
         - at(index + columns * usize::from(row + 1 < rows));
     right.cross(up).normalize_or(DVec3::Z)
+}
+
+/// The columns on either side of one. At an open edge, that is the column itself.
+#[inline]
+pub(crate) fn beside(column: usize, columns: usize, is_closed: bool) -> [usize; 2] {
+    let [first, last] = if is_closed { [columns - 1, 0] } else { [0, columns - 1] };
+    [column.checked_sub(1).unwrap_or(first), if column + 1 < columns { column + 1 } else { last }]
 }

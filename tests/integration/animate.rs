@@ -3,6 +3,7 @@
 mod bodies;
 mod carriers;
 mod changes;
+mod clothes;
 mod colliders;
 mod cuts;
 mod figure;

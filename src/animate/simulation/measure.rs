@@ -30,8 +30,7 @@ impl State {
 
     fn measure_afresh<M: Model>(&mut self, model: &M, memory: &M::Memory, scene: &Scene) -> Misfit {
         let (old, new) = (&mut self.solver.structure, &mut self.spare);
-        new.links.clear();
-        new.row_links.clear();
+        new.clear();
         model.describe(memory, &scene.placement, new);
         if model.material().is_some() {
             self.spacing.adopt(new);
@@ -39,12 +38,8 @@ impl State {
         if (old.rows() == 1) != (new.rows() == 1) {
             self.stage = Stage::Unplaced;
         }
-        let pairs =
-            old.links.iter().zip(&new.links).chain(old.row_links.iter().zip(&new.row_links));
         let has_same_knots = self.stage != Stage::Unplaced && old.has_as_many_knots_as(new);
-        if has_same_knots
-            && pairs.into_iter().all(|(old, new)| (old - new).abs() <= SAME_LENGTH * new)
-        {
+        if has_same_knots && old.has_lengths_of(new, SAME_LENGTH) {
             return Misfit::None;
         }
         core::mem::swap(old, new);

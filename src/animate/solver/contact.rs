@@ -4,7 +4,9 @@ use core::ops::Range;
 
 use bevy::math::{DQuat, DVec3};
 
-use super::{Bounds, Field, Form, Particle, Solid, Substep, field::FieldSweep, sweep::Sweep};
+use super::{
+    Bounds, Field, Form, Particle, Solid, Substep, field::FieldSweep, structure::Grid, sweep::Sweep,
+};
 
 /// As a share of a link, how near counts as touching.
 pub(super) const TOUCH: f64 = 1e-3;
@@ -153,11 +155,11 @@ impl<'a> Scenery<'a> {
 
     /// Moves the knots, and then the links, out of every collider.
     #[inline]
-    pub(super) fn push_out(&self, particles: &mut [Particle], columns: usize, span: Span) {
+    pub(super) fn push_out(&self, particles: &mut [Particle], grid: Grid, span: Span) {
         if self.is_empty() {
             return;
         }
-        let parts = parts(particles.len(), columns);
+        let parts = parts(particles.len(), grid);
         for sweep in self.sweeps(swept_bounds(particles), span, TOUCH) {
             let mut deepest = 0.0_f64;
             for knots in parts.clone() {
@@ -184,7 +186,7 @@ impl<'a> Scenery<'a> {
         if self.is_empty() {
             return;
         }
-        let parts = parts(row.len(), row.len());
+        let parts = parts(row.len(), Grid { columns: row.len(), is_closed: false });
         for sweep in self.sweeps(swept_bounds(row), span, NEAR) {
             contacts.extend(parts.clone().filter_map(|knots| sweep.contact(row, knots)));
         }
@@ -201,10 +203,15 @@ impl<'a> Scenery<'a> {
 
 /// Each knot, as a link from itself to itself, and then each link.
 #[inline]
-fn parts(count: usize, columns: usize) -> impl Iterator<Item = [usize; 2]> + Clone {
+fn parts(
+    count: usize,
+    Grid { columns, is_closed }: Grid,
+) -> impl Iterator<Item = [usize; 2]> + Clone {
     let along = (1..count).filter(move |knot| knot % columns > 0).map(|knot| [knot - 1, knot]);
     let down = (columns..count).map(move |knot| [knot - columns, knot]);
-    (0..count).map(|knot| [knot; 2]).chain(along).chain(down)
+    let firsts = (0..if is_closed { count } else { 0 }).step_by(columns);
+    let seams = firsts.map(move |first| [first + columns - 1, first]);
+    (0..count).map(|knot| [knot; 2]).chain(along).chain(seams).chain(down)
 }
 
 fn swept_bounds(particles: &[Particle]) -> Bounds {

@@ -93,7 +93,7 @@ impl Solver {
                 particle.previous = particle.position;
                 particle.position += (*target - particle.position) / f64::from(left);
             }
-            scenery.push_out(&mut self.particles, self.structure.columns(), span);
+            scenery.push_out(&mut self.particles, self.structure.grid(), span);
         }
         self.reshaping = scratch;
 

@@ -12,6 +12,9 @@ pub(crate) struct SavedSolver {
     velocities: Vec<DVec3>,
     links: Vec<f64>,
     row_links: Vec<f64>,
+    /// The rest shape of a cloth that is not flat.
+    shape: Vec<DVec3>,
+    is_closed: bool,
     tensions: Vec<f64>,
     /// The wind at each knot, and a cloth's normals, as they were last sampled. Empty if it is calm.
     air: Vec<DVec3>,
@@ -29,6 +32,8 @@ impl Solver {
             velocities: each(|it| it.velocity),
             links: self.structure.links.clone(),
             row_links: self.structure.row_links.clone(),
+            shape: self.structure.weave.points.clone(),
+            is_closed: self.structure.weave.is_closed,
             tensions: self.tensions.clone(),
             air: if is_calm { Vec::new() } else { each(|it| it.air) },
             faces: self.faces.clone(),
@@ -39,8 +44,17 @@ impl Solver {
 
     /// `None` if its parts do not fit together. It has no anchors yet, and must be [rewired](Self::rewire).
     pub(crate) fn load(saved: SavedSolver) -> Option<Self> {
-        let structure = Structure { links: saved.links, row_links: saved.row_links };
-        let count = structure.columns() * structure.rows();
+        let mut structure =
+            Structure { links: saved.links, row_links: saved.row_links, ..Structure::default() };
+        let columns = structure.columns();
+        let count = columns * structure.rows();
+        if saved.shape.len() == count
+            && count > columns
+            && columns > 1 + usize::from(saved.is_closed)
+        {
+            structure.clear();
+            structure.weave(saved.shape.into_iter(), columns, saved.is_closed);
+        }
         let mut lengths = structure.links.iter().chain(&structure.row_links);
         let mut vectors = saved.positions.iter().chain(&saved.velocities).chain(&saved.air);
         let is_whole = !structure.links.is_empty()

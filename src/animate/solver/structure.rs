@@ -1,14 +1,99 @@
 //! The sizes of a body at rest.
 
+use bevy::math::DVec3;
+
+use super::weave::Weave;
+
+/// How far a cloth cell's diagonal may stretch, which lets the cloth drape.
+const MAX_DIAGONAL_STRETCH: f64 = 1.1;
+
+/// Which knots are linked.
+#[derive(Clone, Copy)]
+pub(crate) struct Grid {
+    pub(super) columns: usize,
+    /// Whether the last knot of each row is linked to the first.
+    pub(super) is_closed: bool,
+}
+
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Structure {
     /// The lengths of the links along a row.
     pub(crate) links: Vec<f64>,
     /// The lengths of the links down a column. Empty unless it is a cloth.
     pub(crate) row_links: Vec<f64>,
+    /// If it is not empty, the two above are only means.
+    pub(super) weave: Weave,
 }
 
 impl Structure {
+    pub(crate) fn clear(&mut self) {
+        self.links.clear();
+        self.row_links.clear();
+        self.weave.clear();
+    }
+
+    /// Makes an empty one a cloth with this rest shape, of at least two rows and two `columns`.
+    pub(crate) fn weave(
+        &mut self,
+        points: impl Iterator<Item = DVec3>,
+        columns: usize,
+        is_closed: bool,
+    ) {
+        self.weave.set(points, columns, is_closed);
+        let weave = &self.weave;
+        let rows = weave.points.len() / columns;
+        let along = |link: usize| (0..rows).map(|row| weave.row(row)[link]).sum::<f64>();
+        let down = |link: usize| (0..columns).map(|it| weave.column(it)[link]).sum::<f64>();
+        self.links.extend((0..columns - 1).map(|link| along(link) / rows as f64));
+        self.row_links.extend((0..rows - 1).map(|link| down(link) / columns as f64));
+    }
+
+    pub(crate) fn grid(&self) -> Grid {
+        Grid { columns: self.columns(), is_closed: self.weave.is_closed }
+    }
+
+    /// Whether each length is the `other`'s, to within a `share`.
+    pub(crate) fn has_lengths_of(&self, other: &Self, share: f64) -> bool {
+        let means =
+            self.links.iter().zip(&other.links).chain(self.row_links.iter().zip(&other.row_links));
+        let mut pairs = means.chain(self.weave.lengths().zip(other.weave.lengths()));
+        self.weave.is_empty() == other.weave.is_empty()
+            && self.weave.is_closed == other.weave.is_closed
+            && pairs.all(|(own, other)| (own - other).abs() <= share * other)
+    }
+
+    fn row(&self, row: usize) -> &[f64] {
+        match self.weave.is_closed {
+            _ if self.weave.is_empty() => &self.links,
+            true => &self.weave.row(row)[..self.columns()],
+            false => self.weave.row(row),
+        }
+    }
+
+    fn column(&self, column: usize) -> &[f64] {
+        if self.weave.is_empty() { &self.row_links } else { self.weave.column(column) }
+    }
+
+    /// Visits the two knots of each diagonal of a cloth, and the square of the longest that it may be.
+    #[inline]
+    pub(super) fn for_each_diagonal(&self, mut visit: impl FnMut([usize; 2], f64)) {
+        let columns = self.columns();
+        for row in 0..self.row_links.len() {
+            for (column, along) in self.row(row).iter().enumerate() {
+                let down = self.column(column)[row];
+                let left = row * columns + column;
+                let right = if column + 1 < columns { left + 1 } else { row * columns };
+                for [a, b] in [[left, right + columns], [right, left + columns]] {
+                    let squared = match &self.weave.points[..] {
+                        [] => down * down + along * along,
+                        points => points[a].distance_squared(points[b]),
+                    };
+                    visit([a, b], squared * MAX_DIAGONAL_STRETCH.powi(2));
+                }
+            }
+        }
+    }
+
     pub(crate) fn columns(&self) -> usize {
         self.links.len() + 1
     }
@@ -33,11 +118,14 @@ impl Structure {
         let columns = self.columns();
         for row in 0..self.rows() {
             let first = row * columns;
-            for (column, rest) in self.links.iter().enumerate() {
-                visit([first + column, first + column + 1], *rest);
+            for (column, rest) in self.row(row).iter().enumerate() {
+                let next = if column + 1 < columns { column + 1 } else { 0 };
+                visit([first + column, first + next], *rest);
             }
-            if let Some(rest) = self.row_links.get(row) {
-                (first..first + columns).for_each(|knot| visit([knot, knot + columns], *rest));
+            if row < self.row_links.len() {
+                for column in 0..columns {
+                    visit([first + column, first + column + columns], self.column(column)[row]);
+                }
             }
         }
     }

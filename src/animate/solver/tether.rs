@@ -2,6 +2,10 @@
 //!
 //! However hard a body is yanked, this bounds its stretch, and it makes a taut rope exactly straight.
 
+use core::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use arrayvec::ArrayVec;
 use bevy::math::{DVec2, DVec3};
 
 use super::{Anchor, Particle, Structure, structure::offsets};
@@ -25,6 +29,8 @@ impl Tethers {
         self.pairs.clear();
         if anchors.is_empty() {
             return;
+        } else if !structure.weave.is_empty() {
+            return self.pairs.extend(along_weave(structure, anchors));
         }
         let Self { pairs, layout } = self;
         layout.clear();
@@ -74,6 +80,35 @@ impl Tethers {
             }
         }
     }
+}
+
+/// A cloth that is not flat has no layout to measure in. This finds each knot's two nearest anchors by
+/// way of the links and the diagonals, with Dijkstra's method.
+fn along_weave(structure: &Structure, anchors: &[Anchor]) -> impl Iterator<Item = [Tether; 2]> {
+    let count = structure.columns() * structure.rows();
+    let mut neighbours = vec![ArrayVec::<(usize, f64), 8>::new(); count];
+    let mut join = |[a, b]: [usize; 2], length: f64| {
+        neighbours[a].push((b, length));
+        neighbours[b].push((a, length));
+    };
+    structure.for_each_link(&mut join);
+    structure.for_each_diagonal(|knots, squared| join(knots, squared.sqrt()));
+
+    // The bits of a number that is not negative are in its order.
+    let starts = anchors.iter().enumerate().map(|(anchor, it)| Reverse((0, anchor, it.particle)));
+    let mut queue: BinaryHeap<_> = starts.collect();
+    let mut found = vec![ArrayVec::<Tether, 2>::new(); count];
+    while let Some(Reverse((bits, anchor, knot))) = queue.pop() {
+        let reach = f64::from_bits(bits);
+        let is_new = found[knot].iter().all(|tether| tether.anchor != anchor);
+        if is_new && found[knot].try_push(Tether { anchor, reach }).is_ok() {
+            let onward = neighbours[knot].iter();
+            queue.extend(
+                onward.map(|(next, length)| Reverse(((reach + length).to_bits(), anchor, *next))),
+            );
+        }
+    }
+    found.into_iter().map(|tethers| [tethers[0], tethers[tethers.len() - 1]])
 }
 
 #[derive(Clone, Copy)]

@@ -1,14 +1,45 @@
 //! Bringing the links back to their lengths at the end of a rough frame. It changes no velocity.
 
-use super::{Scenery, Solver, Span};
+use bevy::math::DVec3;
+
+use super::{Particle, Scenery, Solver, Span, Structure};
 
 /// A link that is off its length by more than this share is tidied.
 const TIDY: f64 = 0.012;
 
 const MAX_PASSES: usize = 24;
 
-/// A pass must take the worst strain down to this share, or the links are held as they are.
-const PROGRESS: f64 = 0.98;
+/// If so many passes in a row find no better, the links are held as they are.
+const PATIENCE: usize = 4;
+
+/// How many steps of conjugate gradients go into one pass over a cloth.
+const NET_STEPS: usize = 12;
+
+/// A trace of stretch, which keeps a cloth's system solvable where the cloth lies flat.
+const COMPLIANCE: f64 = 0.01;
+
+/// No knot of a cloth moves by more than this share of a link in one pass.
+const LONGEST_MOVE: f64 = 0.3;
+
+/// A cloth's links as one system. Rows and columns that are solved in turn take hundreds of passes
+/// to agree where the cloth is crumpled.
+#[derive(Clone, Default)]
+pub(super) struct Net {
+    links: Vec<NetLink>,
+    moves: Vec<DVec3>,
+}
+
+#[derive(Clone, Copy)]
+struct NetLink {
+    knots: [usize; 2],
+    direction: DVec3,
+    pull: f64,
+    /// The stretch that the pulls so far leave.
+    residue: f64,
+    /// The next change of its pull, and what that would do to its stretch.
+    search: f64,
+    effect: f64,
+}
 
 impl Solver {
     /// The particles are `lag` behind the end of the frame, where they are shown.
@@ -17,17 +48,24 @@ impl Solver {
         for anchor in &self.anchors {
             self.particles[anchor.particle].position = anchor.position;
         }
+        let span = Span::Change { lag: 0.0 };
         let mut worst = self.worst_strain();
-        for pass in 0..MAX_PASSES {
-            if worst <= TIDY {
+        let mut least = worst;
+        let mut patience = PATIENCE;
+        for _ in 0..MAX_PASSES {
+            if worst <= TIDY || patience == 0 {
                 break;
             }
             self.stand_still();
-            self.constrain(0.0, scenery, Span::Change { lag: 0.0 });
-            let before = core::mem::replace(&mut worst, self.worst_strain());
-            if pass > 2 && worst > PROGRESS * before {
-                break;
+            if self.structure.rows() > 1 {
+                self.net.keep_lengths(&mut self.particles, &self.structure);
+                scenery.push_out(&mut self.particles, self.structure.grid(), span);
+            } else {
+                self.constrain(0.0, scenery, span);
             }
+            worst = self.worst_strain();
+            patience = if worst < 0.99 * least { PATIENCE } else { patience - 1 };
+            least = least.min(worst);
         }
         self.move_on(-lag);
     }
@@ -48,5 +86,70 @@ impl Solver {
             }
         });
         worst
+    }
+}
+
+impl Net {
+    /// One step of the Gauss–Newton method.
+    fn keep_lengths(&mut self, particles: &mut [Particle], structure: &Structure) {
+        self.links.clear();
+        structure.for_each_link(|knots, rest| {
+            let [a, b] = knots.map(|knot| &particles[knot]);
+            if a.inverse_mass + b.inverse_mass > 0.0 {
+                let (direction, length) = (b.position - a.position).normalize_and_length();
+                let residue = length - rest;
+                self.links.push(NetLink {
+                    knots,
+                    direction,
+                    pull: 0.0,
+                    residue,
+                    search: residue,
+                    effect: 0.0,
+                });
+            }
+        });
+        self.find_pulls(particles);
+        self.find_moves(particles, |link| link.pull);
+        let longest = self.moves.iter().map(|it| it.length_squared()).fold(0.0, f64::max).sqrt();
+        let share = (LONGEST_MOVE * structure.spacing() / longest).min(1.0);
+        particles.iter_mut().zip(&self.moves).for_each(|(it, moved)| it.position += *moved * share);
+    }
+
+    fn find_pulls(&mut self, particles: &[Particle]) {
+        let mut error: f64 = self.links.iter().map(|link| link.residue * link.residue).sum();
+        let compliance = COMPLIANCE;
+        for _ in 0..NET_STEPS {
+            self.find_moves(particles, |link| link.search);
+            let mut curvature = 0.0;
+            for link in &mut self.links {
+                let [a, b] = link.knots.map(|knot| self.moves[knot]);
+                link.effect = link.direction.dot(a - b) + compliance * link.search;
+                curvature += link.search * link.effect;
+            }
+            if curvature <= 0.0 {
+                return;
+            }
+            let step = error / curvature;
+            let earlier = core::mem::take(&mut error);
+            for link in &mut self.links {
+                link.pull += step * link.search;
+                link.residue -= step * link.effect;
+                error += link.residue * link.residue;
+            }
+            self.links
+                .iter_mut()
+                .for_each(|link| link.search = link.residue + link.search * error / earlier);
+        }
+    }
+
+    fn find_moves(&mut self, particles: &[Particle], pull: impl Fn(&NetLink) -> f64) {
+        self.moves.clear();
+        self.moves.resize(particles.len(), DVec3::ZERO);
+        for link in &self.links {
+            let [a, b] = link.knots;
+            let pull = link.direction * pull(link);
+            self.moves[a] += pull * particles[a].inverse_mass;
+            self.moves[b] -= pull * particles[b].inverse_mass;
+        }
     }
 }

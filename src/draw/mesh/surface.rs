@@ -6,7 +6,7 @@ use super::buffers::{Buffers, Dimension};
 use crate::{
     parallel,
     path::is_in_range,
-    spline::{KnotGrid, Spline, grid_normal},
+    spline::{KnotGrid, Spline, beside, grid_normal},
 };
 
 const MAX_STEPS: u32 = 16;
@@ -94,10 +94,12 @@ pub(super) fn smooth_grids(
             return buffers.fill_with_nothing(settings.dimension);
         }
         let steps = settings.steps.clamp(1, MAX_STEPS) as usize;
-        let [columns, rows] = [grid.columns(), grid.rows()].map(|knots| (knots - 1) * steps + 1);
+        // A tube has its first column again at the end, where the texture ends.
+        let [columns, rows] = [grid.columns() + usize::from(is_tube(grid)), grid.rows()]
+            .map(|knots| (knots - 1) * steps + 1);
         buffers.vertices.resize(columns * rows, settings.dimension);
         smoothing.write_positions(grid, steps, columns, &mut buffers.vertices.positions);
-        write_normals_and_uvs(buffers, columns, rows);
+        write_normals_and_uvs(buffers, columns, rows, is_tube(grid));
         if smoothing.size.replace([columns, rows]) != Some([columns, rows])
             || buffers.starts_afresh(settings.dimension)
         {
@@ -127,8 +129,10 @@ impl Smoothing {
         for (knots, row) in
             grid.positions().chunks_exact(grid.columns()).zip(rows.chunks_exact_mut(columns))
         {
+            spline.set_closed(is_tube(grid));
             smooth(spline, knots.iter().copied(), steps, |index, position| row[index] = position);
         }
+        spline.set_closed(false);
         for column in 0..columns {
             let knots = rows[column..].iter().step_by(columns).copied();
             smooth(spline, knots, steps, |index, position| {
@@ -147,7 +151,7 @@ fn smooth(
 ) {
     spline.clear();
     spline.extend(knots);
-    let chords = spline.knots().len() - 1;
+    let chords = spline.knots().len() - usize::from(!spline.is_closed());
     // Repeated knots have no segment between them, and their points stay on the knot.
     for chord in (0..chords).filter(|chord| !spline.has_segment(*chord)) {
         (0..steps).for_each(|step| write(chord * steps + step, spline.knots()[chord].position()));
@@ -158,20 +162,27 @@ fn smooth(
             write(chord * steps + step, curve.position(step as f32 / steps as f32).into())
         });
     });
-    write(chords * steps, spline.knots()[chords].position());
+    write(chords * steps, spline.knots()[chords % spline.knots().len()].position());
 }
 
-fn write_normals_and_uvs(buffers: &mut Buffers, columns: usize, rows: usize) {
+fn is_tube(grid: &KnotGrid) -> bool {
+    grid.is_closed() && grid.columns() > 2
+}
+
+fn write_normals_and_uvs(buffers: &mut Buffers, columns: usize, rows: usize, is_tube: bool) {
     let vertices = &mut buffers.vertices;
+    let distinct = columns - usize::from(is_tube);
     for (index, (normal, tangent)) in
         vertices.normals.iter_mut().zip(&mut vertices.tangents).enumerate()
     {
-        let at = |index: usize| Vec3::from(vertices.positions[index]).as_dvec3();
-        let out = grid_normal(at, index, columns, rows).as_vec3();
-        let [left, right] = [
-            index - usize::from(index % columns > 0),
-            index + usize::from(index % columns < columns - 1),
-        ];
+        let at = |index: usize| {
+            let vertex = if is_tube { index + index / distinct } else { index };
+            Vec3::from(vertices.positions[vertex]).as_dvec3()
+        };
+        let first = index / columns * distinct;
+        let column = index % columns % distinct;
+        let out = grid_normal(at, first + column, distinct, rows, is_tube).as_vec3();
+        let [left, right] = beside(column, distinct, is_tube).map(|it| first + it);
         let along =
             (at(right) - at(left)).as_vec3().reject_from_normalized(out).normalize_or_zero();
         (*normal, *tangent) = (out.into(), along.extend(1.0).into());

@@ -1,0 +1,112 @@
+//! Cloth that starts from a grid of points.
+
+use core::f32::consts::TAU;
+
+use bevy::prelude::*;
+use bevy_bezier_path::prelude::*;
+
+use crate::support::*;
+
+const COLUMNS: usize = 12;
+
+/// A cone that is 0.4 across at the top, and 0.8 across 0.6 below that.
+fn cone() -> KnotGrid {
+    KnotGrid::from_fn(COLUMNS, 7, |column, row| {
+        let out = Quat::from_rotation_y(column as f32 * TAU / COLUMNS as f32) * Vec3::Z;
+        out * (0.2 + row as f32 / 30.0) + Vec3::NEG_Y * row as f32 / 10.0
+    })
+}
+
+/// The worst share by which a link is not as long as it is in `rest`.
+fn worst_strain(knots: &[Vec3], rest: &KnotGrid) -> f32 {
+    let next = |knot: usize| knot - knot % COLUMNS + (knot + 1) % COLUMNS;
+    let along = (0..knots.len()).map(|it| [it, next(it)]);
+    let along = along.filter(|[a, b]| rest.is_closed() || a < b);
+    let links = along.chain((COLUMNS..knots.len()).map(|it| [it - COLUMNS, it]));
+    let length = |knots: &[Vec3], [a, b]: [usize; 2]| knots[a].distance(knots[b]);
+    links
+        .map(|it| (length(knots, it) / length(rest.positions(), it) - 1.0).abs())
+        .fold(0.0, f32::max)
+}
+
+#[test]
+fn a_shaped_cloth_keeps_its_shape_where_nothing_pulls_on_it() {
+    for grid in [cone(), cone().closed()] {
+        let mut game = Game::at_rate(60.0);
+        let cloth = Cloth::from_grid(&grid).with_row_pinned(0).with_stiffness(0.8);
+        assert_eq!(cloth.rest_position(3, 2), grid.positions()[2 * COLUMNS + 3]);
+        let place =
+            Transform::from_rotation(Quat::from_rotation_x(1.0)).with_scale(vec3(-3., 3., 3.));
+        let cloth = game.spawn((cloth.with_gravity(Vec3::ZERO), place));
+        game.settle(cloth);
+        assert_eq!(game.get::<KnotGrid>(cloth).is_closed(), grid.is_closed());
+        game.points(cloth).iter().zip(grid.positions()).for_each(|(a, b)| assert_at(*a, *b, 1e-3));
+    }
+}
+
+#[test]
+fn a_skirt_stays_whole_and_round_its_wearer_and_flares_in_a_spin() {
+    for rate in [30.0, 144.0] {
+        let mut game = Game::at_rate(rate);
+        let hips = game.spawn(KnotCollider::Capsule { radius: 0.18, half_length: 1.0 });
+        let skirt =
+            game.spawn((Cloth::from_grid(&cone().closed()).with_row_pinned(0), ChildOf(hips)));
+        game.settle(skirt);
+        let hem = |game: &Game| {
+            let radii =
+                game.points(skirt).into_iter().rev().take(COLUMNS).map(|it| it.xz().length());
+            radii.sum::<f32>() / COLUMNS as f32
+        };
+        let hanging = hem(&game);
+        game.play(3.0, |game, time| {
+            let knots = game.points(skirt);
+            assert!(worst_strain(&knots, &cone().closed()) < 0.02, "at {time} and {rate} Hz");
+            assert!(knots.iter().all(|knot| knot.xz().length() > 0.175));
+            let pose = Transform::from_xyz(4.0 * time.min(0.5), 0., 0.);
+            game.insert(
+                hips,
+                pose.with_rotation(Quat::from_rotation_y(9.0 * (time - 1.0).max(0.0))),
+            );
+        });
+        // Its hem is too short to go further out than it started.
+        assert!(hem(&game) > hanging.max(0.38) && hem(&game) < 0.41, "{hanging} {}", hem(&game));
+    }
+}
+
+#[test]
+fn a_closed_grid_is_drawn_with_no_seam() {
+    let mut game = Game::with(drawing_plugins);
+    let tube = game.spawn((cone().closed(), GridMesh::new_3d().with_steps(2)));
+    game.frames(2);
+    let mesh = game.world().resource::<Assets<Mesh>>().get(game.get::<Mesh3d>(tube)).unwrap();
+    let [positions, normals] = [Mesh::ATTRIBUTE_POSITION, Mesh::ATTRIBUTE_NORMAL]
+        .map(|it| mesh.attribute(it).unwrap().as_float3().unwrap());
+    let width = 2 * COLUMNS + 1;
+    assert_eq!(positions.len(), width * 13);
+    assert!(positions.chunks(width).all(|row| row[0] == row[width - 1]));
+    for (position, normal) in positions.iter().zip(normals) {
+        let out = Vec3::from(*position).with_y(0.0).normalize();
+        assert_at(Vec3::from(*normal), (out + Vec3::Y / 3.0).normalize(), 0.02);
+    }
+}
+
+#[test]
+fn an_unusable_grid_warns_once_and_one_with_a_point_for_a_row_hangs() {
+    let mut game = Game::at_rate(60.0);
+    let line = KnotGrid::from_fn(5, 1, |column, _| Vec3::X * column as f32);
+    let unusable = [
+        KnotGrid::default(),
+        line,
+        KnotGrid::from_fn(2, 2, |x, y| vec3(x as f32, y as f32, 0.)).closed(),
+        KnotGrid::from_fn(3, 3, |_, _| Vec3::NAN),
+        KnotGrid::from_fn(3, 3, |_, _| Vec3::ONE),
+    ];
+    unusable.iter().for_each(|grid| _ = game.spawn(Cloth::from_grid(grid).with_row_pinned(0)));
+    let fan = KnotGrid::from_fn(5, 4, |x, y| {
+        vec3((x as f32 - 2.0) * y as f32 * 0.1, -0.3 * y as f32, 0.)
+    });
+    let fan = game.spawn(Cloth::from_grid(&fan).with_row_pinned(0));
+    game.frames(120);
+    assert_at(game.points(fan)[17], Vec3::NEG_Y * 0.9, 0.03);
+    assert_eq!(take_warnings().len(), unusable.len());
+}
