@@ -2,11 +2,12 @@
 //!
 //! These components write knots and nothing else, so strokes, meshes and followers work on the
 //! result as they do on any spline. One solver serves [`Rope`], [`Hair`] and [`Cloth`]; their state
-//! is in [`SoftBody`]. `docs/animation.md` describes it.
+//! is in [`SoftBody`]. [`SpringBones`] and [`BonesAlong`] move the bones of a skinned mesh. `docs/animation.md` describes it.
 
 // These files hold the components that a game uses. `simulation` starts with the story of one frame,
 // and `solver` and `taut` are its mathematics.
 mod body;
+mod bones;
 mod carrier;
 mod cloth;
 mod collider;
@@ -20,6 +21,8 @@ mod rope;
 mod simulation;
 mod solver;
 pub(crate) mod taut;
+#[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
+mod unseen;
 mod wave;
 mod wind;
 
@@ -27,6 +30,9 @@ use bevy::prelude::*;
 
 use crate::{systems::BezierPathSystems, wake::change_on_enable};
 pub use body::SoftBody;
+#[cfg(feature = "gltf")]
+pub use bones::NamedBones;
+pub use bones::{BonesAlong, BonesAlongTemplate, SpringBones};
 pub use carrier::Carrier;
 pub use cloth::Cloth;
 pub use collider::{KnotCollider, KnotFriction, KnotLayers};
@@ -39,6 +45,8 @@ pub use load::RopeLoad;
 pub use pin::KnotPin;
 pub use pin_ends::{PinEnds, PinEndsTemplate};
 pub use rope::Rope;
+#[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
+pub use unseen::PauseWhenUnseen;
 pub use wave::{Wave, WaveEnvelope};
 pub use wind::{GlobalWind, Wind};
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
@@ -83,5 +91,8 @@ pub(crate) fn plugin(app: &mut App) {
             wave::ripple.run_if(any_with_component::<Wave>).in_set(BezierPathSystems::Animate),
         )
         .add_observer(wave::calm);
+    #[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
+    app.register_type::<PauseWhenUnseen>();
+    bones::plugin(app);
     simulation::plugin(app);
 }

@@ -47,6 +47,12 @@ pub mod prelude {
     pub use crate::PickablePath;
     #[cfg(feature = "gltf")]
     #[doc(no_inline)]
+    pub use crate::animate::NamedBones;
+    #[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
+    #[doc(no_inline)]
+    pub use crate::animate::PauseWhenUnseen;
+    #[cfg(feature = "gltf")]
+    #[doc(no_inline)]
     pub use crate::asset::ImportCurves;
     #[cfg(feature = "svg")]
     #[doc(no_inline)]
@@ -71,9 +77,9 @@ pub mod prelude {
         BezierPathPlugin, BezierPathSystems, MarkJump, WorldPaths,
         along::{AlongPath, PathCopies, PathCopy, PathRange},
         animate::{
-            BodyDimensions, Carrier, Cloth, CutCause, CutRope, GlobalGravity, GlobalWind, Hair,
-            KnotCollider, KnotFriction, KnotLayers, KnotPin, PinEnds, Rope, RopeCut, RopeLoad,
-            SoftBody, Wave, WaveEnvelope, Wind,
+            BodyDimensions, BonesAlong, Carrier, Cloth, CutCause, CutRope, GlobalGravity,
+            GlobalWind, Hair, KnotCollider, KnotFriction, KnotLayers, KnotPin, PinEnds, Rope,
+            RopeCut, RopeLoad, SoftBody, SpringBones, Wave, WaveEnvelope, Wind,
         },
         asset::{SplineHandle, SplinesSpawned},
         follow::{

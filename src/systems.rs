@@ -64,6 +64,7 @@ pub(crate) struct AfterSettling;
 pub(crate) enum Settled {
     Poses,
     Bodies,
+    Bones,
     Copies,
 }
 
@@ -80,7 +81,8 @@ pub(crate) fn plugin(app: &mut App) {
         .configure_sets((SettleSystems::Build, SettleSystems::Follow, SettleSystems::Pin).chain());
     let mut after = Schedule::new(AfterSettling);
     after.set_executor(SingleThreadedExecutor::new());
-    after.configure_sets((Settled::Poses, Settled::Bodies, Settled::Copies).chain());
+    after
+        .configure_sets((Settled::Poses, Settled::Bodies, Settled::Bones, Settled::Copies).chain());
     app.add_schedule(schedule)
         .add_schedule(after)
         .init_resource::<Unsettled>()

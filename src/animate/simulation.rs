@@ -4,6 +4,7 @@
 //!
 //! 1. [`colliders`] notes where each collider is and how it has moved, and sorts them for the
 //!    [`broad_phase`]. Those of a physics engine come in as [`foreign`] ones.
+//!    Then the [`strands`] of spring bones go through the next two steps, and after them the other bodies.
 //! 2. Each body's [`frame`] notes how its [`mount`] has moved: its [`pins`], their [`turning`], and its
 //!    [`vehicle`]. The [`judge`] tells a jump from a motion, and [`moves`] applies both. A violent one
 //!    leaves a [`debt`]. Then [`changes`] applies the rest of what the game has done: a new length, a
@@ -41,24 +42,32 @@ mod scene;
 mod sighting;
 mod snap;
 mod state;
+mod strands;
 mod turning;
 mod vehicle;
 
 use bevy::{
-    ecs::{query::QueryData, schedule::ScheduleConfigs, system::ScheduleSystem},
+    ecs::{
+        query::QueryData,
+        schedule::{InternedSystemSet, ScheduleConfigs},
+        system::ScheduleSystem,
+    },
     prelude::*,
 };
 
-use super::{Cloth, Hair, Rope, SoftBody};
+use super::{
+    Cloth, Hair, Rope, SoftBody, SpringBones,
+    bones::{PoseBones, posed::write_bones},
+};
 use crate::{
     jump::JumpCount,
     parallel,
     path::is_in_range,
-    systems::{BezierPathSystems, Settle, SettleSystems},
+    systems::{BezierPathSystems, Settle, SettleSystems, run_in_place},
     timestep::{OnFrames, OnTicks},
 };
 pub(super) use colliders::ColliderHistory;
-use colliders::{Colliders, Pace, track_colliders};
+use colliders::{Colliders, Pace, track_colliders, track_swung_colliders};
 pub(super) use cuts::DueCut;
 use cuts::make_due_cuts;
 use foreign::{Engine, FindColliders};
@@ -68,17 +77,29 @@ pub(super) use loads::Kick;
 use loads::{Loads, gather_loads, report_velocities, resume_load};
 pub(super) use model::{MAX_KNOTS, Material, Model, NoMemory};
 pub(super) use placement::Placement;
-use reach::note_reaches;
+use reach::{note_reaches, note_reaches_of_bones};
 use scene::{Options, Setting};
 use snap::{pinned_positions, snap_pins};
 pub(super) use state::{Health, Sizes, State, firmness};
+pub(super) use strands::Strands;
 
 pub(super) fn plugin(app: &mut App) {
+    let swing = (strands::swing_bones, write_bones, track_swung_colliders).chain();
+    let swing = run_in_place(app, "Swing bones", swing).run_if(any_with_component::<SpringBones>);
+    let bone_reaches = note_reaches_of_bones
+        .run_if(resource_exists::<Engine>)
+        .run_if(any_with_component::<SpringBones>);
+    let bones =
+        (bone_reaches.after(Phase::Reach).before(FindColliders), swing.in_set(Phase::Bones));
     app.register_type::<ColliderHistory>()
+        .register_type::<Strands>()
+        .add_observer(strands::forget_strands)
+        .configure_sets(PostUpdate, phases().after(PoseBones).before(super::wave::ripple))
+        .configure_sets(FixedLast, phases())
         .init_resource::<Colliders>()
         .init_resource::<Loads>()
         .add_observer(resume_load)
-        .add_systems(PostUpdate, systems::<OnFrames>().before(super::wave::ripple))
+        .add_systems(PostUpdate, (systems::<OnFrames>(), bones))
         .add_systems(FixedLast, systems::<OnTicks>())
         .add_systems(
             Settle,
@@ -86,17 +107,33 @@ pub(super) fn plugin(app: &mut App) {
         );
 }
 
+/// Bones come before the other bodies, which may hang from them or lie on them.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Phase {
+    Reach,
+    Track,
+    Bones,
+    Bodies,
+}
+
+fn phases() -> ScheduleConfigs<InternedSystemSet> {
+    let phases = (Phase::Reach, FindColliders, Phase::Track, Phase::Bones, Phase::Bodies);
+    phases.chain().in_set(BezierPathSystems::Animate)
+}
+
 fn systems<P: Pace>() -> ScheduleConfigs<ScheduleSystem> {
     let ropes = (gather_loads::<P>, simulate::<Rope, P>, report_velocities::<P>).chain();
     let reaches = (note_reaches::<Rope, P>, note_reaches::<Hair, P>, note_reaches::<Cloth, P>);
-    let colliders = (
-        reaches.chain().run_if(resource_exists::<Engine>).before(FindColliders),
-        track_colliders::<P>.after(FindColliders),
-    );
-    (mark_jumps, colliders, ropes, simulate::<Hair, P>, simulate::<Cloth, P>, make_due_cuts::<P>)
-        .chain()
-        .run_if(|bodies: Query<(), (With<SoftBody>, P)>| !bodies.is_empty())
-        .in_set(BezierPathSystems::Animate)
+    (
+        reaches.chain().run_if(resource_exists::<Engine>).in_set(Phase::Reach),
+        (mark_jumps, track_colliders::<P>).chain().in_set(Phase::Track),
+        (ropes, simulate::<Hair, P>, simulate::<Cloth, P>, make_due_cuts::<P>)
+            .chain()
+            .in_set(Phase::Bodies),
+    )
+        .run_if(|bodies: Query<(), Or<((With<SoftBody>, P), With<SpringBones>)>>| {
+            !bodies.is_empty()
+        })
 }
 
 /// Tells whatever is on a teleported body's entity, or pinned to it.
@@ -127,6 +164,9 @@ fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) 
         let Some(scene) = setting.scene(entity, model, &body.options, state) else {
             return state.hold_still();
         };
+        if !state.is_in_view(model, &scene) {
+            return;
+        }
         let memory = body.memory.bypass_change_detection();
         if state.run_frame(model, memory, edit, &scene) == Outcome::Still {
             return;

@@ -10,6 +10,7 @@
 mod block;
 mod bow;
 mod chain;
+mod cone;
 mod contact;
 mod cut;
 mod field;
@@ -166,6 +167,8 @@ pub(super) struct Solver {
     pub(super) bow: Option<Bow>,
     /// Empty unless it is a strand.
     pub(super) goals: Vec<Goal>,
+    /// How far each link of a strand may turn from its goals, in radians.
+    pub(super) angle_limit: Option<f64>,
     /// For each link of a rope, in knots × acceleration. It is negative where the link is pushed.
     pub(super) tensions: Vec<f64>,
     /// The same as a game reads them, for a rope that has loads. Empty otherwise.
@@ -320,6 +323,9 @@ impl Solver {
             self.constrain_weave(firmness);
         }
         self.tethers.pull(&mut self.particles, &self.anchors, 1.0);
+        if let Some(limit) = self.angle_limit {
+            self.keep_in_cones(limit);
+        }
     }
 
     fn constrain_rows_and_columns(&mut self, firmness: f64) {

@@ -1,6 +1,7 @@
 //! Rope, hair, cloth and waves.
 
 mod bodies;
+mod bones;
 mod carriers;
 mod changes;
 mod clothes;
@@ -15,6 +16,7 @@ mod random;
 mod rope;
 mod saving;
 mod sudden;
+mod unseen;
 mod wave;
 
 use bevy::prelude::*;

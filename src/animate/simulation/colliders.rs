@@ -15,21 +15,26 @@ use super::{
 };
 use crate::{
     animate::{
-        BodyDimensions, KnotCollider, KnotFriction, KnotLayers,
+        BodyDimensions, KnotCollider, KnotFriction, KnotLayers, SpringBones,
         solver::{Bounds, Form, Obstacle, Solid},
     },
     jump::{History, JumpCounts, MoveKind, Movement, SeenJumps},
     path::MAX_COORDINATE,
-    space::{self, Spaces},
+    space::{self, MAX_DEPTH, Spaces},
     timestep::{OnFrames, OnTicks},
 };
 
 /// One of the two clocks. A collider's move since the last tick is not its move since the last frame.
 pub(super) trait Pace: QueryFilter + 'static {
+    /// Whether spring bones have yet to swing when its colliders are tracked.
+    const IS_BEFORE_BONES: bool = false;
+
     fn last_seen(history: &mut ColliderHistory) -> &mut Option<Seen>;
 }
 
 impl Pace for OnFrames {
+    const IS_BEFORE_BONES: bool = true;
+
     fn last_seen(history: &mut ColliderHistory) -> &mut Option<Seen> {
         &mut history.on_frames
     }
@@ -152,6 +157,8 @@ pub(super) struct Colliders {
     doubtful: BroadPhase,
     /// Those whose last move was, in order of entity.
     judged: Vec<usize>,
+    /// Those on spring bones, which are added once the bones have swung. So the bones never meet them.
+    swung: Vec<Entity>,
 }
 
 impl Colliders {
@@ -197,10 +204,16 @@ pub(super) fn track_colliders<P: Pace>(
     tracker: Tracker,
     mut colliders: ResMut<Colliders>,
 ) {
-    let all = &mut colliders.all;
+    let Colliders { all, swung, .. } = &mut *colliders;
     all.clear();
+    swung.clear();
+    let may_swing = P::IS_BEFORE_BONES && !tracker.spring_bones.is_empty();
     for (entity, shape, mut history) in &mut own {
-        all.extend(tracker.track::<P>(entity, Source::Own(shape), &mut history));
+        if may_swing && tracker.is_on_spring_bones(entity) {
+            swung.push(entity);
+        } else {
+            all.extend(tracker.track::<P>(entity, Source::Own(shape), &mut history));
+        }
     }
     if let Some(mut engine) = engine {
         engine.reaches.clear();
@@ -219,6 +232,22 @@ pub(super) fn track_colliders<P: Pace>(
     colliders.sort(tracker.seconds());
 }
 
+pub(super) fn track_swung_colliders(
+    mut own: Query<(&KnotCollider, &mut ColliderHistory)>,
+    tracker: Tracker,
+    mut colliders: ResMut<Colliders>,
+) {
+    let Colliders { all, swung, .. } = &mut *colliders;
+    for &entity in &*swung {
+        if let Ok((shape, mut history)) = own.get_mut(entity) {
+            all.extend(tracker.track::<OnFrames>(entity, Source::Own(shape), &mut history));
+        }
+    }
+    if !swung.is_empty() {
+        colliders.sort(tracker.seconds());
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Source<'a> {
     Own(&'a KnotCollider),
@@ -230,12 +259,19 @@ pub(super) struct Tracker<'w, 's> {
     options: Query<'w, 's, AnyOf<(&'static KnotFriction, &'static KnotLayers)>>,
     spaces: Spaces<'w, 's>,
     jumps: JumpCounts<'w, 's>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    spring_bones: Query<'w, 's, (), With<SpringBones>>,
     time: Option<Res<'w, Time>>,
 }
 
 impl Tracker<'_, '_> {
     fn seconds(&self) -> f64 {
         self.time.as_ref().map_or(0.0, |time| time.delta_secs_f64())
+    }
+
+    fn is_on_spring_bones(&self, entity: Entity) -> bool {
+        let lineage = core::iter::once(entity).chain(self.parents.iter_ancestors(entity));
+        lineage.take(MAX_DEPTH).any(|it| self.spring_bones.contains(it))
     }
 
     /// `None` if it is unusable.

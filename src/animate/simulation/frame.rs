@@ -15,7 +15,10 @@ use super::{
     scene::Scene,
     state::{Sizes, Stage},
 };
-use crate::{animate::SoftBody, jump::Movement};
+use crate::{
+    animate::{KnotPin, SoftBody, pin::PinnedKnot},
+    jump::Movement,
+};
 
 /// The body as it is if the last frame's sudden move was a motion.
 #[derive(Clone)]
@@ -124,6 +127,25 @@ impl State {
         self.fork = None;
         self.doubt_sizes();
         self.rest.wake();
+    }
+
+    /// If no camera sees it, and it may pause, it does so for this frame.
+    pub(super) fn is_in_view<M: Model>(&mut self, model: &M, scene: &Scene) -> bool {
+        let is_needed =
+            self.stage == Stage::Unplaced || scene.has_followers || self.bears_tension();
+        let own_space = scene.placement.to_world * self.placement.from_world;
+        let is_held = |pinned: PinnedKnot| matches!(pinned.pin, KnotPin::Entity { .. });
+        // Those that are on other entities may have gone far from where it is drawn.
+        let pins = model.pins().filter(|it| is_held(*it));
+        let pins = pins.filter_map(|it| scene.placement.pin_in_world(it.pin, scene.spaces));
+        let middle = core::iter::once_with(|| own_space.transform_point3(self.middle()));
+        if is_needed || !scene.is_unseen(middle.chain(pins), self.size) {
+            return true;
+        }
+        self.hold_still();
+        // When it is seen again, all that has happened meanwhile is one jump.
+        self.stage = if model.pins().any(is_held) { Stage::Paused } else { Stage::Teleported };
+        false
     }
 
     fn proceed<M: Model>(&mut self, model: &M, outset: Outset, scene: &Scene) -> Outcome {

@@ -53,7 +53,7 @@ impl Mount {
 impl State {
     /// Notes the moves, and does nothing about them. `before` is the placement of the last frame.
     pub(super) fn observe_mount<M: Model>(&mut self, model: &M, scene: &Scene, before: &Placement) {
-        let is_teleported = self.stage == Stage::Teleported;
+        let is_teleported = matches!(self.stage, Stage::Teleported | Stage::Paused);
         self.observe_vehicle(scene, is_teleported);
         let reading = Reading {
             seconds: scene.seconds,

@@ -288,7 +288,7 @@ impl State {
         self.stage = match self.stage {
             Stage::New => Stage::Joining,
             Stage::Joining if is_jump || self.judge.seconds == 0.0 => Stage::Joining,
-            Stage::Teleported if is_pinned => Stage::Joining,
+            Stage::Teleported | Stage::Paused if is_pinned => Stage::Joining,
             _ if is_marked && is_pinned => Stage::Joining,
             _ => Stage::Running,
         };

@@ -3,11 +3,12 @@
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    Model, Placement, clock::MAX_FRAME_SECONDS, colliders::Pace, foreign::Engine, state::Stage,
+    Model, Placement, Strands, clock::MAX_FRAME_SECONDS, colliders::Pace, foreign::Engine,
+    state::Stage,
 };
 use crate::{
     animate::{
-        BodyDimensions, SoftBody,
+        BodyDimensions, SoftBody, SpringBones,
         solver::{Bounds, Structure},
     },
     space::Spaces,
@@ -59,5 +60,33 @@ pub(super) fn note_reaches<M: Model, P: Pace>(
             }
         }
         engine.neighbours.extend(state.nearby.entities().chain(state.nearby.worn.iter().copied()));
+    }
+}
+
+pub(super) fn note_reaches_of_bones(
+    chains: Query<(Entity, &SoftBody, &Strands), With<SpringBones>>,
+    spaces: Spaces,
+    mut engine: ResMut<Engine>,
+) {
+    for (entity, SoftBody { state: first }, strands) in &chains {
+        let states = || {
+            core::iter::once(first).chain(&strands.others).filter(|it| it.stage != Stage::Unplaced)
+        };
+        let Some(root) = spaces.to_world(entity).filter(|_| first.stage != Stage::Unplaced) else {
+            continue;
+        };
+        // Wherever the first bone has gone, the rest is no further from it than it was, and a strand more.
+        let radius = states()
+            .map(|it| it.middle().distance(first.placement.to_world.translation) + 2.0 * it.size);
+        let radius = DVec3::splat(radius.fold(0.0, f64::max));
+        let bounds = Bounds::around([root.translation.as_dvec3()]).grown(radius);
+        if radius.is_finite() {
+            engine.reaches.push(if first.placement.is_flat() {
+                bounds.on_every_layer()
+            } else {
+                bounds
+            });
+        }
+        states().for_each(|it| engine.neighbours.extend(it.nearby.entities()));
     }
 }

@@ -2,7 +2,7 @@
 
 use bevy::{
     ecs::{query::QueryData, system::SystemParam},
-    math::{Affine3A, DMat3},
+    math::{Affine3A, DMat3, DVec3},
     prelude::*,
 };
 
@@ -15,8 +15,8 @@ use super::{
 };
 use crate::{
     animate::{
-        BodyDimensions, Carrier, GlobalGravity, GlobalWind, KnotLayers, Wind, solver::Bounds,
-        wind::Airflow,
+        BodyDimensions, Carrier, GlobalGravity, GlobalWind, KnotLayers, SpringBones, Wind,
+        solver::Bounds, wind::Airflow,
     },
     follow::{Followers, Follows},
     jump::{JumpCount, JumpCounts},
@@ -42,7 +42,8 @@ pub(super) struct Scene<'a> {
     jumps: JumpCount,
     layers: KnotLayers,
     filter: Option<&'a ForeignFilter>,
-    has_followers: bool,
+    pub(super) has_followers: bool,
+    has_spring_bones: bool,
     setting: &'a Setting<'a, 'a>,
 }
 
@@ -52,6 +53,7 @@ pub(super) struct Options {
     layers: Option<&'static KnotLayers>,
     filter: Option<&'static ForeignFilter>,
     has_followers: Has<Followers>,
+    has_spring_bones: Has<SpringBones>,
 }
 
 /// An entity that a body may be below.
@@ -62,6 +64,7 @@ struct Node {
     wind: Option<&'static Wind>,
     carrier: Option<&'static Carrier>,
     jumps: Option<&'static JumpCount>,
+    has_spring_bones: Has<SpringBones>,
 }
 
 /// What a body takes from its entity and those above it.
@@ -72,12 +75,15 @@ pub(in crate::animate) struct Inheritance {
     airflow: Option<Airflow>,
     berth: Option<Berth>,
     jumps: JumpCount,
+    pub(super) is_below_spring_bones: bool,
 }
 
 /// What is the same for all bodies.
 #[derive(SystemParam)]
 pub(super) struct Setting<'w, 's> {
-    spaces: Spaces<'w, 's>,
+    pub(super) spaces: Spaces<'w, 's>,
+    #[cfg(any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking"))]
+    cameras: crate::animate::unseen::Cameras<'w, 's>,
     nodes: Query<'w, 's, Node>,
     jumps: JumpCounts<'w, 's>,
     followers: Query<'w, 's, &'static Follows>,
@@ -111,7 +117,9 @@ impl Setting<'_, '_> {
     pub(super) fn inheritance(&self, entity: Entity) -> Inheritance {
         let (mut wind, mut carrier) = (None, None);
         let mut jumps = JumpCount::default();
+        let mut is_below_spring_bones = false;
         for node in self.lineage(entity) {
+            is_below_spring_bones |= node.has_spring_bones && node.entity != entity;
             wind = wind.or(node.wind);
             jumps = jumps.with(node.jumps.copied().unwrap_or_default());
             carrier = carrier.or(node.carrier.map(|it| (node.entity, *it)));
@@ -125,7 +133,13 @@ impl Setting<'_, '_> {
                 jumps: self.jumps.of(entity),
             })
         });
-        Inheritance { entity, airflow: wind.unwrap_or(&self.wind).airflow(), berth, jumps }
+        Inheritance {
+            entity,
+            airflow: wind.unwrap_or(&self.wind).airflow(),
+            berth,
+            jumps,
+            is_below_spring_bones,
+        }
     }
 
     /// The same for a body whose own space is not that of its entity.
@@ -137,7 +151,7 @@ impl Setting<'_, '_> {
         options: &'a OptionsItem,
         state: &mut State,
     ) -> Option<Scene<'a>> {
-        let Inheritance { entity, airflow, berth, jumps } = *inheritance;
+        let Inheritance { entity, airflow, berth, jumps, .. } = *inheritance;
         let dynamics = model.dynamics();
         let gravity = (dynamics.gravity)
             .or_else(|| Some(self.gravity.as_ref()?.0))
@@ -165,6 +179,7 @@ impl Setting<'_, '_> {
             layers: options.layers.copied().unwrap_or_default(),
             filter: options.filter,
             has_followers: options.has_followers,
+            has_spring_bones: options.has_spring_bones,
             setting: self,
         })
     }
@@ -201,6 +216,19 @@ impl Scene<'_> {
         });
     }
 
+    /// Whether it may pause, and is out of every view. It is within `radius` of one of the `places`.
+    pub(super) fn is_unseen(&self, places: impl Iterator<Item = DVec3>, radius: f64) -> bool {
+        cfg_select! {
+            any(feature = "gizmos", feature = "lyon", feature = "mesh", feature = "picking") => {
+                self.setting.cameras.miss(self.entity, places, radius)
+            }
+            _ => {
+                _ = (places, radius);
+                false
+            }
+        }
+    }
+
     /// Here and below, a `holder` of `None` is the body's own entity.
     pub(super) fn jumps_of(&self, holder: Option<Entity>) -> JumpCount {
         holder.map_or(self.jumps, |holder| self.setting.jumps.of(holder))
@@ -230,9 +258,12 @@ impl Scene<'_> {
         let holders = filter.map_or(&[][..], |it| &it.holders);
         let is_partner = |entity: Entity| {
             holders.contains(&entity)
+                || self.has_spring_bones && entity == self.entity
                 || self.setting.followers.get(entity).is_ok_and(|it| it.0 == self.entity)
         };
-        let has_partners = has_followers || !holders.is_empty();
+        let has_partners = has_followers
+            || !holders.is_empty()
+            || self.has_spring_bones && collider.foreign.is_some();
         is_met
             && !(has_partners
                 && self.setting.lineage(collider.entity).any(|it| is_partner(it.entity)))

@@ -89,6 +89,7 @@ pub(in crate::animate) struct State {
 /// | `Joining` | `Running` | Its pins stand, or move without a jump |
 /// | `New`, `Joining`, `Running` | `Teleported` | The game says so |
 /// | `Teleported` | `Joining`, or `Running` if it has no pins | It has been carried to its entity |
+/// | `Paused` | `Joining` | It is seen again, and has been carried to its pins |
 /// | `Running` | `Joining` | All its pins are said to have jumped |
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) enum Stage {
@@ -99,6 +100,8 @@ pub(super) enum Stage {
     Joining,
     Running,
     Teleported,
+    /// No camera sees it. One that has no pins on other entities is `Teleported` instead.
+    Paused,
 }
 
 /// Whether the solver's structure is what the model would describe.
