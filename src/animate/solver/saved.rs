@@ -3,7 +3,7 @@
 use bevy::math::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Contact, Particle, Solver, Structure, recovery::Recovery};
+use super::{Contact, Goal, Particle, Solver, Structure, recovery::Recovery};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -16,6 +16,8 @@ pub(crate) struct SavedSolver {
     shape: Vec<DVec3>,
     is_closed: bool,
     tensions: Vec<f64>,
+    /// What the knots of a strand spring back to.
+    goals: Vec<DVec3>,
     /// The wind at each knot, and a cloth's normals, as they were last sampled. Empty if it is calm.
     air: Vec<DVec3>,
     faces: Vec<DVec3>,
@@ -35,6 +37,7 @@ impl Solver {
             shape: self.structure.weave.points.clone(),
             is_closed: self.structure.weave.is_closed,
             tensions: self.tensions.clone(),
+            goals: self.goals.iter().map(|goal| goal.to).collect(),
             air: if is_calm { Vec::new() } else { each(|it| it.air) },
             faces: self.faces.clone(),
             recovery: self.recovery,
@@ -56,12 +59,13 @@ impl Solver {
             structure.weave(saved.shape.into_iter(), columns, saved.is_closed);
         }
         let mut lengths = structure.links.iter().chain(&structure.row_links);
-        let mut vectors = saved.positions.iter().chain(&saved.velocities).chain(&saved.air);
+        let vectors = [&saved.positions, &saved.velocities, &saved.air, &saved.goals];
         let is_whole = !structure.links.is_empty()
             && saved.positions.len() == count
             && saved.velocities.len() == count
             && lengths.all(|it| it.is_finite() && *it > 0.0)
-            && vectors.all(|it| it.is_finite())
+            && (saved.goals.is_empty() || saved.goals.len() == count)
+            && vectors.into_iter().flatten().all(|it| it.is_finite())
             && saved.tensions.iter().all(|it| it.is_finite());
         let particle = |knot: usize| Particle {
             position: saved.positions[knot],
@@ -73,6 +77,11 @@ impl Solver {
             particles: (0..count).map(particle).collect(),
             structure,
             tensions: saved.tensions.clone(),
+            goals: saved
+                .goals
+                .iter()
+                .map(|&to| Goal { from: to, to, now: to, spring: 0.0 })
+                .collect(),
             faces: saved.faces.clone(),
             recovery: saved.recovery,
             // Between frames, only whether there is any matters.

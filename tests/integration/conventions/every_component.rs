@@ -136,6 +136,7 @@ fn empty_game() -> Game {
     let mut game = Game::between(drawing_plugins, |app| {
         app.add_plugins((PathEditorPlugin, PhysicsPlugins::default()));
         app.register_type::<Transform>().register_type::<ChildOf>().register_type::<Children>();
+        app.register_type::<Name>();
     });
     game.world_mut()
         .resource_mut::<Assets<Mesh>>()
