@@ -1,7 +1,7 @@
 //! Limiting how violent a move a body feels.
 //!
 //! When its root changes speed, all its knots are lent that change, and so feel nothing. They then pay
-//! it back, as a pull like gravity's. A gentle change is paid in the next substep, and a violent one
+//! it back, as a pull like gravity's. A gentle change is paid in a frame or two, and a violent one
 //! takes longer. So every move counts in full, and a harder one always counts for more.
 
 use bevy::math::{DMat3, DVec3};
@@ -9,6 +9,27 @@ use serde::{Deserialize, Serialize};
 
 /// The hardest that a debt pulls, in gravities.
 const MOST_PULL: f64 = 30.0;
+
+/// The time constant of paying. A velocity changes once in each frame, and links lose energy to every
+/// jolt. So if debts were paid at once, a body would swing less at a low frame rate.
+const PAYING_SECONDS: f64 = 1.0 / 60.0;
+
+/// It is at most this share of the body's natural time.
+const LONGEST_PAYING: f64 = 0.15;
+
+/// How fast one body pays.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    most_pull: f64,
+    seconds: f64,
+}
+
+impl Terms {
+    pub(super) fn new(gravity: f64, size: f64) -> Self {
+        let seconds = PAYING_SECONDS.min(LONGEST_PAYING * (size / gravity).sqrt());
+        Self { most_pull: MOST_PULL * gravity, seconds }
+    }
+}
 
 /// It is saved, so its fields keep their names.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -40,14 +61,14 @@ impl Debt {
         self.wait_seconds = wait_seconds;
     }
 
-    /// About how hard it pulls in a frame of so many `seconds`.
-    pub(super) fn pull(&self, gravity: f64, seconds: f64) -> f64 {
-        (self.due.length() / seconds).min(MOST_PULL * gravity)
+    /// How hard it pulls now.
+    pub(super) fn pull(&self, terms: Terms) -> f64 {
+        (self.due.length() / terms.seconds).min(terms.most_pull)
     }
 
     /// Returns the velocity to take from the knots in a substep.
     #[inline]
-    pub(super) fn pay(&mut self, gravity: f64, step: f64) -> DVec3 {
+    pub(super) fn pay(&mut self, terms: Terms, step: f64) -> DVec3 {
         if self.waiting != [DVec3::ZERO; 2] {
             let share = step / (step + self.wait_seconds);
             let first = self.waiting[0] * share;
@@ -57,7 +78,11 @@ impl Debt {
             self.waiting[1] -= second;
             self.due += second;
         }
-        let payment = self.due.clamp_length_max(MOST_PULL * gravity * step);
+        let most = terms.most_pull * step;
+        // The last of it is paid at once, so that it ends.
+        let is_last = self.due.length_squared() < 1e-12 * most * most;
+        let share = if is_last { 1.0 } else { (step / (terms.seconds + step / 2.0)).min(1.0) };
+        let payment = (self.due * share).clamp_length_max(most);
         self.due -= payment;
         payment
     }

@@ -56,6 +56,7 @@ fn a_cord_leans_by_the_share_of_the_acceleration_that_is_passed_on() {
         let mut game = Game::at_rate(rate);
         let car = game.spawn(Carrier::passing_on(share));
         let cord = game.spawn((hanging(0.5).with_damping(6.0), ChildOf(car)));
+        game.frames(3);
         let mut sum = Vec3::ZERO;
         game.play(4.0, |game, time| {
             sum += game.tip(cord) * f32::from(time > 3.0);

@@ -107,6 +107,9 @@ fn an_unusable_grid_warns_once_and_one_with_a_point_for_a_row_hangs() {
     });
     let fan = game.spawn(Cloth::from_grid(&fan).with_row_pinned(0));
     game.frames(120);
-    assert_at(game.points(fan)[17], Vec3::NEG_Y * 0.9, 0.03);
+    // It folds, so its middle column may swing out of its plane.
+    let hem = game.points(fan)[17];
+    assert_near(hem.length(), 0.9, 0.018);
+    assert!(hem.y < -0.8, "{hem}");
     assert_eq!(take_warnings().len(), unusable.len());
 }

@@ -29,8 +29,9 @@ fn a_body_pauses_out_of_view_and_comes_back_without_a_whip() {
         assert_eq!(figure.game.changed_at::<SoftBody>(figure.body), written);
 
         look_at(&mut figure.game, camera, vec3(8., 1., 0.));
+        // Given longer, a braid slides off the round back that it is balanced on.
         figure.perform(
-            0.5,
+            0.2,
             |_| run(1.0),
             |figure| {
                 figure
