@@ -15,7 +15,7 @@ use super::{
 };
 use crate::animate::{
     Dynamics,
-    solver::{Air, Forces},
+    solver::{Air, Forces, Tidiness},
     wind::Airflow,
 };
 
@@ -149,7 +149,10 @@ impl State {
             self.solver.buckle(self.gravity);
         }
         if is_shaken && !self.bears_tension() {
-            self.solver.tidy(scenery, self.clock.lag());
+            // It may go on thrashing for longer than it was shaken.
+            if self.solver.tidy(scenery, self.clock.lag()) == Tidiness::Restored {
+                self.whirl.shaken_seconds = SHAKEN_SECONDS;
+            }
         }
         self.rest.end_frame();
         broken

@@ -41,15 +41,23 @@ struct NetLink {
     effect: f64,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tidiness {
+    /// Its links were at their lengths, or cannot be brought to them.
+    AsItWas,
+    Restored,
+}
+
 impl Solver {
     /// The particles are `lag` behind the end of the frame, where they are shown.
-    pub(crate) fn tidy(&mut self, scenery: Scenery, lag: f64) {
+    pub(crate) fn tidy(&mut self, scenery: Scenery, lag: f64) -> Tidiness {
         self.move_on(lag);
         for anchor in &self.anchors {
             self.particles[anchor.particle].position = anchor.position;
         }
         let span = Span::Change { lag: 0.0 };
         let mut worst = self.worst_strain();
+        let was_strained = worst > TIDY;
         let mut least = worst;
         let mut patience = PATIENCE;
         for _ in 0..MAX_PASSES {
@@ -68,6 +76,7 @@ impl Solver {
             least = least.min(worst);
         }
         self.move_on(-lag);
+        if was_strained && worst <= TIDY { Tidiness::Restored } else { Tidiness::AsItWas }
     }
 
     fn move_on(&mut self, seconds: f64) {
@@ -117,13 +126,12 @@ impl Net {
 
     fn find_pulls(&mut self, particles: &[Particle]) {
         let mut error: f64 = self.links.iter().map(|link| link.residue * link.residue).sum();
-        let compliance = COMPLIANCE;
         for _ in 0..NET_STEPS {
             self.find_moves(particles, |link| link.search);
             let mut curvature = 0.0;
             for link in &mut self.links {
                 let [a, b] = link.knots.map(|knot| self.moves[knot]);
-                link.effect = link.direction.dot(a - b) + compliance * link.search;
+                link.effect = link.direction.dot(a - b) + COMPLIANCE * link.search;
                 curvature += link.search * link.effect;
             }
             if curvature <= 0.0 {
