@@ -8,6 +8,10 @@ use serde::{Deserialize, Serialize};
 /// Steps that are further apart than this are jumps.
 const LONGEST_INTERVAL: f64 = 0.15;
 
+/// A run of steps goes on at up to this interval. Steps fall on frames, so their intervals vary, and
+/// taking some as jumps and some not would set a body swinging.
+const LONGEST_PAUSE: f64 = 0.22;
+
 /// A spike's rise and fall, and two steps, are alike if neither is less than this share of the other.
 const ALIKE: f64 = 0.6;
 
@@ -31,6 +35,13 @@ pub(crate) struct Stepping {
     pub(crate) interval: f64,
 }
 
+impl Stepping {
+    /// Whether a sudden move of this `length` is one of them. Two axes may step at once.
+    pub(crate) fn explains(&self, length: f64) -> bool {
+        length < 1.6 * self.length
+    }
+}
+
 impl Steps {
     pub(super) fn stepping(&self) -> Option<Stepping> {
         Some(Stepping { interval: self.interval?, length: self.step.length() })
@@ -39,7 +50,8 @@ impl Steps {
     /// Takes a frame's `change` of velocity.
     pub(super) fn observe(&mut self, change: DVec3, seconds: f64) {
         self.since += seconds;
-        if self.since > LONGEST_INTERVAL + 1e-6 || self.step == DVec3::ZERO {
+        let longest = if self.interval.is_some() { LONGEST_PAUSE } else { LONGEST_INTERVAL };
+        if self.since > longest + 1e-6 || self.step == DVec3::ZERO {
             *self = Self { rise: self.rise, rise_seconds: self.rise_seconds, ..Self::default() };
         }
 

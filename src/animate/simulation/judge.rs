@@ -73,8 +73,7 @@ impl Judge {
             return 0.0;
         }
         let length = movement.velocity.distance(movement.usual) * self.seconds;
-        // Two axes may step at once.
-        let is_step = self.stepping(movement, lever).is_some_and(|it| length < 1.6 * it.length);
+        let is_step = self.stepping(movement, lever).is_some_and(|it| it.explains(length));
         let is_short = length * lever <= self.size;
         if length * lever <= self.slight() || is_step && is_short { 0.0 } else { length * lever }
     }

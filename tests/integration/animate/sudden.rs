@@ -88,8 +88,9 @@ fn hair_goes_with_a_sprite_that_is_flipped() {
 
 #[test]
 fn a_root_that_moves_in_whole_pixels_shakes_its_strand_by_no_more_than_those() {
+    let mut faults = Vec::new();
     for (rate, length) in [(30.0, 40.0), (60.0, 12.0), (60.0, 40.0), (144.0, 24.0)] {
-        for speed in [3.0, 7.0, 11.0, 20.0, 30.0, 47.0, 58.0, 90.0, 200.0] {
+        for speed in [3.0, 5.5, 6.4, 7.0, 11.0, 20.0, 30.0, 47.0, 58.0, 90.0, 200.0] {
             let mut game = Game::at_rate(rate);
             game.insert_resource(GlobalGravity(Vec3::NEG_Y * 981.0));
             let [smooth, stepped] = [0, 1].map(|_| game.spawn(strand(length)));
@@ -104,10 +105,12 @@ fn a_root_that_moves_in_whole_pixels_shakes_its_strand_by_no_more_than_those() {
                 game.edit::<Transform>(smooth).translation.x = speed * time;
                 game.edit::<Transform>(stepped).translation.x = (speed * time).round();
             });
-            let found = format!("{least}..{most} for {length} at {speed} and {rate} Hz");
-            assert!(most - least <= 1.0 && least.abs() <= 1.0, "{found}");
+            if most - least > 1.0 || least.abs() > 1.0 {
+                faults.push(format!("{least}..{most} for {length} at {speed} and {rate} Hz"));
+            }
         }
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]
