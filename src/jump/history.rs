@@ -198,4 +198,10 @@ impl Movement {
     pub(crate) fn is_steady(&self) -> bool {
         self.haste == 0.0
     }
+
+    /// The same test, for what is also moved in steps.
+    pub(crate) fn is_sudden_start(&self) -> bool {
+        let is_step = self.stepping.is_some_and(|steps| steps.explains(self.moved.length()));
+        self.kind != MoveKind::Motion && !self.is_steady() && !is_step
+    }
 }

@@ -4,7 +4,7 @@ use bevy::{ecs::query::ArchetypeFilter, prelude::*};
 
 use crate::{
     follow::{FixedTimestep, Orientation, PathFollower, Tracking, WantedPose, WorldVelocity},
-    jump::{JumpCount, JumpCounts, SeenJumps},
+    jump::{History, JumpCount, JumpCounts, SeenJumps},
     space::{Spaces, turn_between},
 };
 
@@ -19,24 +19,9 @@ pub(in crate::follow) struct Wish {
     jumps: SeenJumps,
     /// Its velocity along the path when the wanted pose was last worked out.
     last_velocity: Vec3,
-    drift: Habit,
-    spin: Habit,
-}
-
-/// How fast something has lately gone, by which a jump is told from a motion.
-#[derive(Clone, Copy, Default)]
-struct Habit(f32);
-
-impl Habit {
-    /// It outlasts the ticks between two frames, in which a path that is moved in `Update` stands still.
-    const HALF_LIFE_SECONDS: f32 = 0.03;
-    const SPEED_UP: f32 = 4.0;
-
-    fn is_broken_by(&mut self, speed: f32, seconds: f32) -> bool {
-        let usual = self.0 * ops::exp2(-seconds / Self::HALF_LIFE_SECONDS);
-        self.0 = usual.max(speed).min(f32::MAX);
-        speed > Self::SPEED_UP * usual
-    }
+    /// Of the moves and the turns that its own travel does not explain.
+    drift: History,
+    spin: History,
 }
 
 impl Wish {
@@ -123,13 +108,16 @@ impl Wish {
         // Its own travel explains this much, even if it has turned round during the step.
         let explained = 1.01 * last_velocity.length().max(along_path.length())
             + 4.0 * f32::EPSILON * pose.translation.length() / seconds;
-        let drift = velocity.distance(last_velocity.midpoint(along_path)) - explained;
-        if self.drift.is_broken_by(drift, seconds) {
+        let drift = velocity - last_velocity.midpoint(along_path);
+        let is_jump = |history: &mut History, velocity: Vec3, explained: f32| {
+            let excess = velocity - velocity.clamp_length_max(explained);
+            history.observe((excess * seconds).as_dvec3(), seconds.into()).is_sudden_start()
+        };
+        if is_jump(&mut self.drift, drift, explained) {
             return jump;
         }
         let spin = turn_between(from.rotation, pose.rotation) / seconds;
-        let snaps =
-            is_turned && self.spin.is_broken_by(spin.length() - SUDDEN_TURN / seconds, seconds);
+        let snaps = is_turned && is_jump(&mut self.spin, spin, SUDDEN_TURN / seconds);
         WantedPose {
             pose: Some(pose),
             linear_velocity: velocity,
