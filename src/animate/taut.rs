@@ -11,6 +11,7 @@
 mod crossing;
 mod detour;
 mod edges;
+mod governor;
 mod line;
 mod mover;
 mod props;
@@ -46,6 +47,8 @@ pub(crate) struct Make {
     pub(crate) damping: f64,
     /// The strength of gravity, or what stands for it where there is none.
     pub(crate) gravity: f64,
+    /// The strength of gravity as it really is.
+    pub(crate) fall: f64,
     pub(crate) natural_speed: f64,
     /// The greatest mass that may be riding on a load.
     pub(crate) heaviest_near: f64,

@@ -13,6 +13,8 @@ pub(crate) struct Mover {
     /// Its `shift` at the start of the substep.
     pub(super) shift_before: DVec3,
     pub(crate) velocity: DVec3,
+    /// Its velocity before anything acted on it in this substep.
+    pub(super) velocity_before: DVec3,
     pub(crate) spin: DVec3,
     /// Along each axis, since some may be locked.
     pub(crate) inverse_mass: DVec3,
@@ -42,6 +44,7 @@ impl Mover {
             turn: DQuat::IDENTITY,
             shift_before: DVec3::ZERO,
             velocity: DVec3::ZERO,
+            velocity_before: DVec3::ZERO,
             spin: DVec3::ZERO,
             inverse_mass: DVec3::ZERO,
             inverse_inertia: DMat3::ZERO,
@@ -52,6 +55,11 @@ impl Mover {
     pub(crate) fn point_mass(centre: DVec3, velocity: DVec3, mass: f64) -> Self {
         let inverse_mass = DVec3::splat(mass.recip());
         Self { velocity, inverse_mass, ..Self::at_rest(centre, Response::Yields) }
+    }
+
+    /// Comes before the forces of each substep.
+    pub(crate) fn note_velocity(&mut self) {
+        self.velocity_before = self.velocity;
     }
 
     pub(super) fn position(&self) -> DVec3 {

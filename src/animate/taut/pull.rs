@@ -56,6 +56,7 @@ pub(super) struct Pull {
     reeling: f64,
     /// The speed that this substep gives for the move alone.
     correction: f64,
+    is_correcting: bool,
     /// The part of the load's speed that it owes to a winch of limited force.
     lent: f64,
     /// How much of [`MOST_JERK`] has been used, as a speed.
@@ -102,6 +103,19 @@ impl Pull {
     pub(super) fn driven_rate(&self, movers: &[Mover]) -> f64 {
         let driven = self.levers.iter().filter(|it| movers[it.mover].response != Response::Yields);
         self.drift + driven.map(|lever| lever.rate(movers)).sum::<f64>()
+    }
+
+    /// While it is correcting a stretch or an excess, the most that it may speed its loads up to.
+    pub(super) fn speed_limit(&self, winch: &Winch, make: &Make, movers: &[Mover]) -> Option<f64> {
+        let is_correcting = matches!(self.law, Law::Rigid { .. }) && self.is_correcting;
+        // A winch of limited force reels in with real speed.
+        let reeling = make.winch_force.map_or(0.0, |_| self.reeling);
+        is_correcting.then(|| self.levered_speed(reeling, winch, make, movers))
+    }
+
+    fn levered_speed(&self, reeling: f64, winch: &Winch, make: &Make, movers: &[Mover]) -> f64 {
+        let drawn = self.driven_rate(movers).abs() + winch.feed.abs() + reeling;
+        LEVERED_SPEED * drawn + 0.05 * make.natural_speed
     }
 
     /// Sets [`Self::give`] from the levers.
@@ -153,10 +167,8 @@ impl Pull {
                 winch.turn_until(length / (1.0 + force / stiffness), self.reeling, seconds);
             }
         }
-        if make.stiffness.is_some() {
-            if make.winch_force.is_none() {
-                self.shove(-self.reeling, movers);
-            }
+        if make.stiffness.is_some() && make.winch_force.is_none() {
+            self.shove(-self.reeling, movers);
         }
         // It is taken back the way that it was given. Any other way would speed a swing up.
         match &mut self.law {
@@ -331,13 +343,13 @@ impl Pull {
             Phase::AfterMove => 0.0,
         };
         let weight = make.gravity * seconds;
-        let drawn = self.driven_rate(movers).abs() + winch.feed.abs() + self.reeling;
-        let gain = match self.fastest_yielding(movers)
-            > LEVERED_SPEED * drawn + 0.05 * make.natural_speed
+        let gain = if self.fastest_yielding(movers)
+            > self.levered_speed(self.reeling, winch, make, movers)
         {
             // A swing needs its centripetal force on top.
-            true => JAMMED_DRAG * weight + 3.0 * self.swerve,
-            false => most_drag(winch) * weight + jerk,
+            JAMMED_DRAG * weight + 3.0 * self.swerve
+        } else {
+            most_drag(winch) * weight + jerk
         };
         let mut most = gain / self.give + 4.0 * make.heaviest_near * weight;
         if phase == Phase::AfterMove {
@@ -348,6 +360,9 @@ impl Pull {
         let reeled = winch.feed + room - closing - self.reeling * leverage;
         let reeling = if make.winch_force.is_none() { self.reeling * leverage } else { 0.0 };
         self.correction = closing + reeling;
+        if phase == Phase::BeforeMove {
+            self.is_correcting = self.correction > 0.0;
+        }
         let Some(force) = make.winch_force else {
             let rate = if phase == Phase::BeforeMove { reeled } else { winch.feed + room };
             let drag = Limit { rate, impulse: most };

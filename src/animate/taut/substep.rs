@@ -86,6 +86,7 @@ impl Tackle {
     }
 
     pub(crate) fn finish(&mut self, movers: &mut [Mover], seconds: f64) {
+        self.govern(movers, seconds);
         for taut in self.lines.iter_mut().filter(|it| !it.is_broken()) {
             match taut.pull.finish(&taut.winch, &self.make, movers, seconds) {
                 Some(tension) => taut.record(tension, seconds),

@@ -154,6 +154,7 @@ impl Bodies<'_, '_> {
             if !is_asleep {
                 mover.velocity = from_avian(linear.0).as_dvec3();
                 mover.spin = spin_from_avian(angular.0).as_dvec3();
+                mover.note_velocity();
             }
             places.all.push((movers.len(), body));
             movers.push(mover);
@@ -339,6 +340,7 @@ fn after_move(mut substep: Substep) {
     substep.for_each_tackle(Tackle::after_move);
     substep.solve();
     substep.for_each_tackle(Tackle::finish);
+    substep.running.movers.iter_mut().for_each(Mover::note_velocity);
     substep.write_bodies();
 }
 

@@ -7,7 +7,7 @@ use crate::animate::{
         changes::{Change, Misfit},
         clock::MAX_FRAME_SECONDS,
     },
-    taut::{self, Course},
+    taut::{self, Course, Mover},
 };
 
 /// The longest substep of lines that no physics engine runs.
@@ -96,6 +96,7 @@ impl State {
         for _ in 0..steps as usize {
             let step = seconds / steps;
             let tackle = &mut self.rig.tackle;
+            movers.iter_mut().for_each(Mover::note_velocity);
             tackle.before_move(&mut movers, step);
             taut::solve(|| tackle.iterate(&mut movers, step));
             tackle.on_move(&mut movers, step);

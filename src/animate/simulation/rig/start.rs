@@ -159,6 +159,7 @@ impl State {
             strength,
             damping: dynamics.damping.max(dynamics.drag).into(),
             gravity,
+            fall: self.gravity.length(),
             natural_speed: (gravity * self.first_size.max(self.size)).sqrt(),
             heaviest_near: 0.0,
             skin: (SKIN * self.size).max(rounding),
