@@ -7,7 +7,7 @@ use bevy::{
     world_serialization::{WorldInstance, WorldInstanceReady, WorldInstanceSpawner},
 };
 
-use super::{BonesAlong, SpringBones};
+use super::{BonesAlong, PoseBones, SpringBones};
 use crate::{
     space::MAX_DEPTH,
     systems::{BezierPathSystems, run_in_place},
@@ -96,7 +96,7 @@ pub(super) fn plugin(app: &mut App) {
         .run_if(|changed: Query<(), Changed<NamedBones>>| !changed.is_empty());
     crate::wake::change_on_enable::<NamedBones>(app);
     app.register_type::<NamedBones>()
-        .add_systems(PostUpdate, give.in_set(BezierPathSystems::Load))
+        .add_systems(PostUpdate, give.in_set(BezierPathSystems::Animate).before(PoseBones))
         .add_observer(look_again)
         .add_observer(take_back);
 }

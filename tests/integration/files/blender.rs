@@ -204,3 +204,18 @@ fn a_wrong_mesh_says_why() {
         .into_iter()
         .for_each(|(mesh, error)| assert_eq!(Spline::all_from_mesh(&mesh), Err(error)));
 }
+
+#[test]
+fn bones_are_named_before_their_scene_has_spawned() {
+    let swinging = SpringBones::default().with_tip(Vec3::X);
+    let bones = NamedBones::default().swinging(["Patrol", "Petrol"], swinging);
+    let (mut game, _) = level("curves.glb#Scene0", bones);
+    game.frames(5);
+    let bone = named(&mut game, "Patrol");
+    assert_eq!(*game.get::<SpringBones>(bone), swinging);
+    let warnings = take_warnings();
+    assert!(
+        matches!(&warnings[..], [only] if only.contains("Petrol") && only.contains("Circuit")),
+        "{warnings:?}"
+    );
+}
