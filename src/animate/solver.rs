@@ -235,9 +235,10 @@ impl Solver {
     }
 
     pub(super) fn sample_air(&mut self, air: Air) {
+        let mut sampler = air.flow.map(|flow| flow.sampler(air.seconds));
         for particle in &mut self.particles {
             let place = particle.position - air.origin;
-            particle.air = air.flow.map_or(DVec3::ZERO, |it| it.at(place, air.seconds));
+            particle.air = sampler.as_mut().map_or(DVec3::ZERO, |sample| sample(place));
             if air.keeps_flat {
                 particle.air.z = 0.0;
             }

@@ -115,12 +115,25 @@ pub(super) struct Airflow {
 
 impl Airflow {
     pub(super) fn at(&self, position: DVec3, seconds: f64) -> DVec3 {
-        let phase = (seconds - position.dot(self.delay)) * self.frequency;
-        let layers = OCTAVES
-            .iter()
-            .zip(0..)
-            .map(|([rate, weight], layer)| noise(phase * rate, self.seed << 2 | layer) * *weight);
-        self.mean + layers.sum::<DVec3>() * self.strength
+        self.sampler(seconds)(position)
+    }
+
+    /// Gives the velocity at each position. Those of one body mostly share their cells of the noise.
+    #[inline]
+    pub(super) fn sampler(&self, seconds: f64) -> impl FnMut(DVec3) -> DVec3 {
+        let mut cells: [Option<Cell>; 3] = [None; 3];
+        move |position| {
+            let phase = (seconds - position.dot(self.delay)) * self.frequency;
+            let mut gust = DVec3::ZERO;
+            for (layer, (known, [rate, weight])) in cells.iter_mut().zip(OCTAVES).enumerate() {
+                let phase = phase * rate;
+                known.take_if(|cell| !(cell.start..cell.start + 1.0).contains(&phase));
+                let cell =
+                    known.get_or_insert_with(|| Cell::at(phase, self.seed << 2 | layer as u64));
+                gust += cell.value(phase) * weight;
+            }
+            self.mean + gust * self.strength
+        }
     }
 
     /// In a light wind, gusts are close together. This spreads them over several knots, or each
@@ -140,15 +153,29 @@ impl Airflow {
     }
 }
 
-/// Smooth noise with each component in −1..1.
-fn noise(phase: f64, seed: u64) -> DVec3 {
-    let cell = (phase as i64).wrapping_sub(i64::from(phase < 0.0));
-    let t = (phase - cell as f64).clamp(0.0, 1.0);
-    let corner = |cell: i64| {
-        let mut bits = (cell as u64 ^ seed << 30).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        bits = (bits ^ bits >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-        bits ^= bits >> 32;
-        DVec3::from([16, 32, 48].map(|shift| f64::from((bits >> shift) as i16))) / 32768.0
-    };
-    corner(cell).lerp(corner(cell.wrapping_add(1)), t * t * (3.0 - 2.0 * t))
+/// One unit of smooth noise, each of whose components is in −1..1.
+#[derive(Clone, Copy)]
+struct Cell {
+    start: f64,
+    corners: [DVec3; 2],
+}
+
+impl Cell {
+    fn at(phase: f64, seed: u64) -> Self {
+        let cell = (phase as i64).wrapping_sub(i64::from(phase < 0.0));
+        let corner = |cell: i64| {
+            let mut bits = (cell as u64 ^ seed << 30).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            bits = (bits ^ bits >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+            bits ^= bits >> 32;
+            let part = |shift: u32| f64::from((bits >> shift) as i16);
+            DVec3::new(part(16), part(32), part(48)) / 32768.0
+        };
+        Self { start: cell as f64, corners: [corner(cell), corner(cell.wrapping_add(1))] }
+    }
+
+    #[inline]
+    fn value(&self, phase: f64) -> DVec3 {
+        let t = (phase - self.start).clamp(0.0, 1.0);
+        self.corners[0].lerp(self.corners[1], t * t * (3.0 - 2.0 * t))
+    }
 }
