@@ -67,6 +67,17 @@ impl Tethers {
 
     /// Keeps each particle within `slack` times its reach.
     pub(super) fn pull(&self, particles: &mut [Particle], anchors: &[Anchor], slack: f64) {
+        // Every strand of hair takes this quicker way.
+        if let [anchor] = anchors {
+            let centre = particles[anchor.particle].position;
+            for (particle, [tether, _]) in particles.iter_mut().zip(&self.pairs) {
+                let ball = Ball { centre, radius: tether.reach * slack };
+                if !ball.holds(particle.position) && particle.inverse_mass > 0.0 {
+                    particle.position = ball.nearest(particle.position);
+                }
+            }
+            return;
+        }
         for (index, pair) in self.pairs.iter().enumerate() {
             let [a, b] = pair.map(|tether| Ball {
                 centre: particles[anchors[tether.anchor].particle].position,
