@@ -20,6 +20,7 @@ mod newton;
 mod recovery;
 mod resample;
 mod reshape;
+mod rod;
 mod saved;
 mod shape;
 mod solid;
@@ -33,7 +34,7 @@ mod weave;
 use bevy::math::DVec3;
 
 use super::wind::Airflow;
-pub(super) use bow::Bow;
+pub(super) use bow::{Bow, quick_turn};
 use chain::{Chain, ChainScratch};
 use contact::Contact;
 pub(super) use contact::{Obstacle, Root, Scenery, Span};

@@ -20,6 +20,9 @@ use crate::animate::solver::{Bounds, Elasticity};
 /// The share of its coordinates by which a `Transform` may be off after it has been shifted.
 const SHIFT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
 
+/// The share by which the squares of a space's lengths may differ by the rounding of a turn.
+const SAME_METRIC: f64 = 4e-6;
+
 /// How far the particles are from where they should be. Each takes in those before it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Misfit {
@@ -169,11 +172,17 @@ impl State {
         let before = core::mem::replace(&mut self.placement, *placement);
         if before.dimensions != placement.dimensions {
             self.mark_teleported();
+            self.doubt_sizes();
         }
         if before.to_world.matrix3 != placement.to_world.matrix3 || self.stage == Stage::Teleported
         {
-            self.doubt_sizes();
             self.rest.wake();
+            // A turn changes no length.
+            let metric = placement.to_world.matrix3.transpose() * placement.to_world.matrix3;
+            if !metric.abs_diff_eq(self.metric, SAME_METRIC * placement.scale.powi(2)) {
+                self.metric = metric;
+                self.doubt_sizes();
+            }
         }
         before
     }
@@ -243,6 +252,7 @@ impl State {
         let search = Search {
             bounds: around.grown(DVec3::splat(reach)),
             close_bounds: around.grown(DVec3::splat(close_reach)),
+            lag: self.lag(scene),
             carry: &self.carry,
             judge: &self.judge,
             rounding: self.rounding(self.carry.by.translation),

@@ -24,6 +24,7 @@ const CLEAR: f64 = 0.25;
 #[derive(Clone, Default)]
 pub(super) struct Nearby {
     obstacles: Vec<Obstacle>,
+    reaches: Vec<Bounds>,
     fields: Vec<Field>,
     roots: Vec<Root>,
     /// In order of entity.
@@ -53,6 +54,8 @@ pub(super) struct Search<'a> {
     pub(super) bounds: Bounds,
     /// Tighter bounds, for the pieces of a mesh, which can be many.
     pub(super) close_bounds: Bounds,
+    /// How long before the end of the frame its substeps start.
+    pub(super) lag: f64,
     pub(super) carry: &'a Carry,
     pub(super) judge: &'a Judge,
     /// A collider that has been carried with the body, to within this, is no change.
@@ -150,8 +153,8 @@ impl Nearby {
     }
 
     pub(super) fn scenery(&self, spacing: f64) -> Scenery<'_> {
-        let Self { obstacles, fields, roots, thickness, .. } = self;
-        Scenery { obstacles, fields, roots, thickness: *thickness, spacing }
+        let Self { obstacles, reaches, fields, roots, thickness, .. } = self;
+        Scenery { obstacles, reaches, fields, roots, thickness: *thickness, spacing }
     }
 
     pub(super) fn gather(
@@ -166,6 +169,7 @@ impl Nearby {
         core::mem::swap(&mut self.neighbours, &mut self.earlier);
         self.neighbours.clear();
         self.obstacles.clear();
+        self.reaches.clear();
         self.fields.clear();
         self.roots.clear();
         self.thickness = scene.thickness;
@@ -241,7 +245,14 @@ impl Nearby {
                 }),
                 false => Some(obstacle),
             };
-            self.obstacles.extend(seen.filter(|it| it.may_reach(bounds, seconds)));
+            if let Some(seen) = seen
+                && let reach = seen.reach(search.lag)
+                && reach.meets(bounds)
+                && seen.may_reach(bounds, seconds)
+            {
+                self.obstacles.push(seen);
+                self.reaches.push(reach);
+            }
         };
         let Some(shape) = collider.foreign.as_ref().and_then(|it| it.shape.pieces.as_ref()) else {
             return add(whole, &search.bounds);

@@ -1,6 +1,6 @@
 //! How one body sees one collider move.
 
-use bevy::math::{DMat3, DQuat, DVec3};
+use bevy::math::{DMat3, DVec3};
 
 use super::{
     carry::{CarryKind, Remainder},
@@ -10,7 +10,7 @@ use super::{
     nearby::Search,
     scene::Scene,
 };
-use crate::animate::solver::Obstacle;
+use crate::animate::solver::{Obstacle, quick_turn};
 
 /// Where there is no waiting for a verdict, a collider may start this many times as suddenly as a pin.
 /// If its first move were taken for a jump, it would pass through the body.
@@ -77,7 +77,7 @@ pub(super) fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Si
     };
     if stray.is_some() && carry.spin != DVec3::ZERO && seconds > 0.0 {
         obstacle.arm = scene.placement.confine(collider.solid.centre - carry.root);
-        let back = DQuat::from_scaled_axis(course.spin * -seconds) * obstacle.arm;
+        let back = quick_turn(course.spin * -seconds) * obstacle.arm;
         obstacle.velocity -= (obstacle.arm - back) / seconds;
     }
 

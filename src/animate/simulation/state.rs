@@ -1,6 +1,9 @@
 //! All that a body keeps from frame to frame.
 
-use bevy::{math::DVec3, prelude::*};
+use bevy::{
+    math::{DMat3, DVec3},
+    prelude::*,
+};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -41,6 +44,8 @@ pub(in crate::animate) struct State {
     pub(in crate::animate) placement: Placement,
     pub(super) stage: Stage,
     pub(super) sizes: Sizes,
+    /// How its space measured lengths when those were last doubted.
+    pub(super) metric: DMat3,
     pub(super) health: Health,
     pub(super) gravity: DVec3,
     /// Earth's gravity in the units that the body seemed to be in when it started.

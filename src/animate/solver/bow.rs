@@ -35,5 +35,18 @@ impl Bow {
 }
 
 fn move_back(spin: DVec3, seconds: f64) -> DMat3 {
-    DMat3::from_quat(DQuat::from_scaled_axis(spin * -seconds)) - DMat3::IDENTITY
+    DMat3::from_quat(quick_turn(spin * -seconds)) - DMat3::IDENTITY
+}
+
+/// `DQuat::from_scaled_axis`, by Taylor's series for the small turns of one frame.
+#[inline]
+pub(crate) fn quick_turn(scaled_axis: DVec3) -> DQuat {
+    let half = scaled_axis / 2.0;
+    let x = half.length_squared();
+    if x > 0.01 {
+        return DQuat::from_scaled_axis(scaled_axis);
+    }
+    let sinc = 1.0 + x * (-1.0 / 6.0 + x * (1.0 / 120.0 + x * (-1.0 / 5040.0)));
+    let cos = 1.0 + x * (-0.5 + x * (1.0 / 24.0 + x * (-1.0 / 720.0 + x * (1.0 / 40320.0))));
+    DQuat::from_vec4((half * sinc).extend(cos))
 }

@@ -2,10 +2,11 @@
 
 use core::ops::Range;
 
-use bevy::math::{DQuat, DVec3};
+use bevy::math::DVec3;
 
 use super::{
-    Bounds, Field, Form, Particle, Solid, Substep, field::FieldSweep, structure::Grid, sweep::Sweep,
+    Bounds, Field, Form, Particle, Solid, Substep, field::FieldSweep, quick_turn, structure::Grid,
+    sweep::Sweep,
 };
 
 /// As a share of a link, how near counts as touching.
@@ -40,6 +41,8 @@ pub(crate) struct Root {
 #[derive(Clone, Copy)]
 pub(crate) struct Scenery<'a> {
     pub(crate) obstacles: &'a [Obstacle],
+    /// Around everywhere that each of those has been in this frame.
+    pub(crate) reaches: &'a [Bounds],
     pub(crate) fields: &'a [Field],
     pub(crate) roots: &'a [Root],
     pub(crate) thickness: f64,
@@ -159,24 +162,31 @@ impl<'a> Scenery<'a> {
         if self.is_empty() {
             return;
         }
-        let parts = parts(particles.len(), grid);
-        for sweep in self.sweeps(swept_bounds(particles), span, TOUCH) {
+        let count = particles.len();
+        let longest_link_squared = longest_link_squared(particles, grid);
+        for index in self.obstacles_near(particles) {
+            let Some(sweep) = Sweep::new(index, self, particles, longest_link_squared, span, TOUCH)
+            else {
+                continue;
+            };
             let mut deepest = 0.0_f64;
-            for knots in parts.clone() {
-                if let Some(contact) = sweep.contact(particles, knots) {
+            grid.for_each_part_at(sweep.knots.clone(), count, |knots| {
+                if sweep.is_near(particles, knots)
+                    && let Some(contact) = sweep.contact(particles, knots)
+                {
                     deepest = deepest.max(contact.resolve(particles, span));
                 }
-            }
+            });
             if deepest > sweep.reach() / 8.0 {
-                sweep.hold_back(particles, parts.clone());
+                sweep.hold_back(particles, grid);
             }
         }
         for sweep in self.fields.iter().map(|field| FieldSweep::new(field, self, span, TOUCH)) {
-            for knots in parts.clone() {
+            grid.for_each_part(count, |knots| {
                 if let Some(contact) = sweep.contact(particles, knots) {
                     contact.resolve(particles, span);
                 }
-            }
+            });
         }
     }
 
@@ -186,36 +196,42 @@ impl<'a> Scenery<'a> {
         if self.is_empty() {
             return;
         }
-        let parts = parts(row.len(), Grid { columns: row.len(), is_closed: false });
-        for sweep in self.sweeps(swept_bounds(row), span, NEAR) {
-            contacts.extend(parts.clone().filter_map(|knots| sweep.contact(row, knots)));
+        let grid = Grid { columns: row.len(), is_closed: false };
+        let longest_link_squared = longest_link_squared(row, grid);
+        for index in self.obstacles_near(row) {
+            let Some(sweep) = Sweep::new(index, self, row, longest_link_squared, span, NEAR) else {
+                continue;
+            };
+            grid.for_each_part_at(sweep.knots.clone(), row.len(), |knots| {
+                if sweep.is_near(row, knots) {
+                    contacts.extend(sweep.contact(row, knots));
+                }
+            });
         }
         for sweep in self.fields.iter().map(|field| FieldSweep::new(field, self, span, NEAR)) {
-            contacts.extend(parts.clone().filter_map(|knots| sweep.contact(row, knots)));
+            grid.for_each_part(row.len(), |knots| contacts.extend(sweep.contact(row, knots)));
         }
     }
 
-    fn sweeps(&self, body: Bounds, span: Span, margin: f64) -> impl Iterator<Item = Sweep<'a>> {
-        let sweeps = (0..self.obstacles.len()).map(move |it| Sweep::new(it, self, span, margin));
-        sweeps.filter(move |sweep| sweep.bounds.meets(&body))
+    fn obstacles_near(&self, particles: &[Particle]) -> impl Iterator<Item = usize> + use<'a> {
+        let mut body = Bounds::EMPTY;
+        for particle in particles {
+            body = body.with_point(particle.previous).with_point(particle.position);
+        }
+        let body = body.grown(DVec3::splat(self.thickness + 2.0 * NEAR * self.spacing));
+        let reaches = self.reaches.iter().enumerate();
+        reaches.filter(move |(_, reach)| reach.meets(&body)).map(|(index, _)| index)
     }
 }
 
-/// Each knot, as a link from itself to itself, and then each link.
 #[inline]
-fn parts(
-    count: usize,
-    Grid { columns, is_closed }: Grid,
-) -> impl Iterator<Item = [usize; 2]> + Clone {
-    let along = (1..count).filter(move |knot| knot % columns > 0).map(|knot| [knot - 1, knot]);
-    let down = (columns..count).map(move |knot| [knot - columns, knot]);
-    let firsts = (0..if is_closed { count } else { 0 }).step_by(columns);
-    let seams = firsts.map(move |first| [first + columns - 1, first]);
-    (0..count).map(|knot| [knot; 2]).chain(along).chain(seams).chain(down)
-}
-
-fn swept_bounds(particles: &[Particle]) -> Bounds {
-    Bounds::around(particles.iter().flat_map(|it| [it.previous, it.position]))
+fn longest_link_squared(particles: &[Particle], grid: Grid) -> f64 {
+    let mut longest = 0.0;
+    grid.for_each_link_at(0..particles.len(), particles.len(), |[a, b]| {
+        let squared = particles[a].position.distance_squared(particles[b].position);
+        longest = if squared > longest { squared } else { longest };
+    });
+    longest
 }
 
 impl Obstacle {
@@ -248,10 +264,11 @@ impl Obstacle {
         now.with(Bounds { min: now.min - back, max: now.max - back })
     }
 
-    /// Whether it may have been within `bounds` in the last `seconds`.
+    /// Whether a plane, which has no box around it, has been within `bounds` in the last `seconds`.
+    /// True for any other form.
     pub(crate) fn may_reach(&self, bounds: &Bounds, seconds: f64) -> bool {
         if self.solid.form != Form::Ground {
-            return self.reach(seconds).meets(bounds);
+            return true;
         }
         let (middle, half) = (bounds.min.midpoint(bounds.max), (bounds.max - bounds.min) / 2.0);
         [self.solid, self.at(seconds)].iter().any(|plane| {
@@ -261,10 +278,11 @@ impl Obstacle {
     }
 
     /// As it is this many seconds before the end of the frame.
+    #[inline]
     pub(crate) fn at(&self, lag: f64) -> Solid {
         let Solid { mut centre, mut rotation, form } = self.solid;
-        if self.spin != DVec3::ZERO {
-            let back = DQuat::from_scaled_axis(self.spin * -lag);
+        if self.spin != DVec3::ZERO && lag != 0.0 {
+            let back = quick_turn(self.spin * -lag);
             rotation = back * rotation;
             centre += back * self.arm - self.arm;
         }

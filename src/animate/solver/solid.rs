@@ -2,6 +2,8 @@
 
 use bevy::math::{DMat3, DQuat, DVec2, DVec3};
 
+use super::rod::Rod;
+
 /// A collider in world space.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Solid {
@@ -45,7 +47,12 @@ impl Bounds {
 
     #[inline]
     pub(crate) fn around(points: impl IntoIterator<Item = DVec3>) -> Self {
-        points.into_iter().fold(Self::EMPTY, |all, point| all.with(Self { min: point, max: point }))
+        points.into_iter().fold(Self::EMPTY, |all, point| all.with_point(point))
+    }
+
+    #[inline]
+    pub(crate) fn with_point(self, point: DVec3) -> Self {
+        self.with(Self { min: point, max: point })
     }
 
     #[inline]
@@ -70,7 +77,7 @@ impl Bounds {
 
 impl Solid {
     /// How far a [`Self::flattened`] solid reaches along Z.
-    const DEPTH: f64 = 1e18;
+    pub(super) const DEPTH: f64 = 1e18;
 
     /// As it is when its space has been turned, and then moved.
     pub(crate) fn placed(self, translation: DVec3, rotation: DQuat) -> Self {
@@ -190,8 +197,17 @@ impl Form {
 
     /// The share of the way from `a` to `b` that is nearest or deepest, and the clearance there.
     pub(crate) fn nearest_on(&self, a: DVec3, b: DVec3) -> (f64, Clearance) {
-        // The gap is convex along a line, so its slope changes sign once.
         let along = b - a;
+        if let Some(rod) = Rod::of(self) {
+            let share = rod.nearest_share(a, b);
+            let clearance = self.clearance(a + along * share);
+            // A link that goes through the axis has no side there.
+            if clearance.gap > -0.99 * rod.radius {
+                return (share, clearance);
+            }
+        }
+
+        // The gap is convex along a line, so its slope changes sign once.
         let (at_a, at_b) = (self.clearance(a), self.clearance(b));
         if at_a.outward.dot(along) >= 0.0 {
             return (0.0, at_a);

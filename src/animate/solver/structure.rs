@@ -1,5 +1,7 @@
 //! The sizes of a body at rest.
 
+use core::ops::Range;
+
 use bevy::math::DVec3;
 
 use super::weave::Weave;
@@ -13,6 +15,52 @@ pub(crate) struct Grid {
     pub(super) columns: usize,
     /// Whether the last knot of each row is linked to the first.
     pub(super) is_closed: bool,
+}
+
+impl Grid {
+    /// Visits each of so many knots, as a link from itself to itself, and then each link.
+    #[inline(always)]
+    pub(super) fn for_each_part(self, count: usize, visit: impl FnMut([usize; 2])) {
+        self.for_each_part_at(0..count, count, visit);
+    }
+
+    /// The same for these `knots`, and at least the links that they have.
+    #[inline(always)]
+    pub(super) fn for_each_part_at(
+        self,
+        knots: Range<usize>,
+        count: usize,
+        mut visit: impl FnMut([usize; 2]),
+    ) {
+        for knot in knots.clone() {
+            visit([knot; 2]);
+        }
+        self.for_each_link_at(knots, count, visit);
+    }
+
+    #[inline(always)]
+    pub(super) fn for_each_link_at(
+        self,
+        knots: Range<usize>,
+        count: usize,
+        mut visit: impl FnMut([usize; 2]),
+    ) {
+        let mut first =
+            if count == self.columns { 0 } else { knots.start - knots.start % self.columns };
+        while first < knots.end {
+            let last = first + self.columns - 1;
+            for knot in first.max(knots.start.saturating_sub(1))..last.min(knots.end) {
+                visit([knot, knot + 1]);
+            }
+            if self.is_closed {
+                visit([last, first]);
+            }
+            first += self.columns;
+        }
+        for knot in self.columns.max(knots.start)..count.min(knots.end + self.columns) {
+            visit([knot - self.columns, knot]);
+        }
+    }
 }
 
 #[derive(Clone, Default, PartialEq)]

@@ -3,10 +3,16 @@
 //! Each is followed through the substep in the collider's own space, so that neither a thin collider
 //! nor a fast or turning one is missed. Where they meet, the collider is replaced by a plane.
 
+use core::ops::Range;
+
 use bevy::math::{DMat3, DVec3};
 
 use super::{
-    Bounds, Form, Particle, Root, Scenery, Solid, Span, contact::Contact, solid::Clearance,
+    Bounds, Form, Particle, Root, Scenery, Solid, Span,
+    contact::Contact,
+    rod::{Halo, Rod},
+    solid::Clearance,
+    structure::Grid,
 };
 
 /// As a share of a link, how far a body keeps from a box. An edge that is touched has no direction.
@@ -40,11 +46,14 @@ impl Pose {
 pub(super) struct Sweep<'a> {
     /// Its place among the obstacles.
     index: usize,
+    /// All that may meet it are these, or the links that they have.
+    pub(super) knots: Range<usize>,
     roots: &'a [Root],
     form: Form,
     from: Pose,
     to: Pose,
-    pub(super) bounds: Bounds,
+    bounds: Bounds,
+    halo: Option<Halo>,
     /// How far the body must stay from it.
     skin: f64,
     /// How much further away still counts as a contact.
@@ -53,16 +62,72 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    /// `margin` is a share of a link.
-    pub(super) fn new(index: usize, scenery: &Scenery<'a>, span: Span, margin: f64) -> Self {
+    /// `margin` is a share of a link. `None` if nothing is near it.
+    #[inline]
+    pub(super) fn new(
+        index: usize,
+        scenery: &Scenery<'a>,
+        particles: &[Particle],
+        longest_link_squared: f64,
+        span: Span,
+        margin: f64,
+    ) -> Option<Self> {
         let obstacle = &scenery.obstacles[index];
         let form = obstacle.solid.form;
         let edge = if form.has_sharp_edges() { EDGE_SKIN * scenery.spacing } else { 0.0 };
         let (skin, margin) = (scenery.thickness.max(edge), margin * scenery.spacing);
-        let [from, to] = span.lags().map(|lag| obstacle.at(lag));
-        let bounds = from.bounds().with(to.bounds()).grown(DVec3::splat(skin + margin));
-        let (from, to, friction) = (from.into(), to.into(), span.friction(obstacle));
-        Self { index, roots: scenery.roots, form, from, to, bounds, skin, margin, friction }
+        let [start, end] = span.lags();
+        let from = obstacle.at(start);
+        let to = obstacle.at(end);
+        let halo = Rod::of(&form).map(|rod| {
+            // Nothing has been nearer to it in this span than it is now, by more than either has moved.
+            let shift = to.centre - from.centre;
+            let moves =
+                particles.iter().map(|it| (it.position - it.previous).distance_squared(shift));
+            let turned = obstacle.spin.length() * span.seconds() * rod.half_length;
+            let moved = moves.fold(0.0, |most, it| if it > most { it } else { most }).sqrt();
+            let reach = rod.radius + skin + margin + moved + turned;
+            Halo {
+                centre: to.centre,
+                axis: to.rotation * DVec3::Y,
+                rod,
+                reach_squared: reach * reach,
+            }
+        });
+        let knots = match &halo {
+            Some(halo) => halo.knots_near(particles, longest_link_squared)?,
+            None => 0..particles.len(),
+        };
+        let bounds = match halo {
+            Some(_) => scenery.reaches[index],
+            None => from.bounds().with(to.bounds()),
+        };
+        Some(Self {
+            index,
+            knots,
+            roots: scenery.roots,
+            form,
+            from: from.into(),
+            to: to.into(),
+            bounds: bounds.grown(DVec3::splat(skin + margin)),
+            halo,
+            skin,
+            margin,
+            friction: span.friction(obstacle),
+        })
+    }
+
+    /// A quick test, which passes all that may meet it.
+    #[inline(always)]
+    pub(super) fn is_near(&self, particles: &[Particle], knots: [usize; 2]) -> bool {
+        let [a, b] = [&particles[knots[0]], &particles[knots[1]]];
+        match &self.halo {
+            Some(halo) if knots[0] == knots[1] => halo.holds(a.position),
+            Some(halo) => !halo.is_clear_of(a.position, b.position),
+            None => {
+                Bounds::around([a.previous, a.position, b.previous, b.position]).meets(&self.bounds)
+            }
+        }
     }
 
     /// From the collider's middle to where the body must stay.
@@ -72,16 +137,14 @@ impl<'a> Sweep<'a> {
 
     /// Pushing one link out of a thin collider can push the next one through it. As a last resort,
     /// such a link stays where it was on the collider.
-    pub(super) fn hold_back(
-        &self,
-        particles: &mut [Particle],
-        parts: impl Iterator<Item = [usize; 2]> + Clone,
-    ) {
+    pub(super) fn hold_back(&self, particles: &mut [Particle], grid: Grid) {
         for _ in 0..particles.len() {
             let mut is_clear = true;
-            for knots in parts.clone() {
-                let Some(Meeting { time, clearance, .. }) = self.meeting(particles, knots) else {
-                    continue;
+            grid.for_each_part(particles.len(), |knots| {
+                let meeting =
+                    self.is_near(particles, knots).then(|| self.meeting(particles, knots));
+                let Some(Meeting { time, clearance, .. }) = meeting.flatten() else {
+                    return;
                 };
                 let is_through = time < 1.0 || clearance.gap - self.skin < -self.reach() / 2.0;
                 for knot in knots.into_iter().filter(|_| is_through && time > 0.0) {
@@ -91,7 +154,7 @@ impl<'a> Sweep<'a> {
                         (particle.position, is_clear) = (held, false);
                     }
                 }
-            }
+            });
             if is_clear {
                 return;
             }
@@ -99,7 +162,6 @@ impl<'a> Sweep<'a> {
     }
 
     /// Where a knot, or the inside of a link, meets the collider.
-    #[inline]
     pub(super) fn contact(&self, particles: &[Particle], knots: [usize; 2]) -> Option<Contact> {
         let Meeting { share, clearance: Clearance { outward, .. }, .. } =
             self.meeting(particles, knots)?;
@@ -125,8 +187,7 @@ impl<'a> Sweep<'a> {
         let [a, b] = knots.map(|knot| &particles[knot]);
         // A link cannot be below a plane unless one of its knots is.
         let may_touch = (knots[0] == knots[1] || self.form != Form::Ground)
-            && a.inverse_mass + b.inverse_mass > 0.0
-            && Bounds::around([a.previous, a.position, b.previous, b.position]).meets(&self.bounds);
+            && a.inverse_mass + b.inverse_mass > 0.0;
         let spares = |root: &Root| {
             root.obstacles.contains(&self.index) && knots.iter().any(|it| root.knots.contains(it))
         };

@@ -277,6 +277,7 @@ impl State {
         let search = Search {
             bounds,
             close_bounds: bounds,
+            lag: outset.seconds,
             carry: &self.carry,
             judge: &self.judge,
             rounding: self.rounding(self.carry.by.translation),
