@@ -4,6 +4,7 @@
 
 mod bodies;
 mod building;
+mod characters;
 mod crowds;
 mod fixtures;
 mod followers;
@@ -20,7 +21,7 @@ use std::process::ExitCode;
 
 use report::Report;
 
-const GROUPS: [(&str, fn(&mut Report)); 10] = [
+const GROUPS: [(&str, fn(&mut Report)); 11] = [
     ("positions", positions::run),
     ("nearest", nearest::run),
     ("tables", tables::run),
@@ -28,6 +29,7 @@ const GROUPS: [(&str, fn(&mut Report)); 10] = [
     ("crowds", crowds::run),
     ("strands", strands::run),
     ("bodies", bodies::run),
+    ("characters", characters::run),
     ("levels", levels::run),
     ("routes", routes::run),
     ("building", building::run),
