@@ -158,7 +158,8 @@ struct Body<M: Model> {
 
 fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) {
     parallel::for_each(&mut bodies, 8, |mut body| {
-        let (entity, model) = (body.entity, &*body.model);
+        let entity = body.entity;
+        let model = &*body.model;
         let edit = Edit::of(&body.model, &body.soft_body);
         let state = &mut body.soft_body.bypass_change_detection().state;
         let Some(scene) = setting.scene(entity, model, &body.options, state) else {

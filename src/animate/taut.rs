@@ -164,7 +164,8 @@ impl Tackle {
     /// That of its pins, or else of its loads' centre of mass.
     pub(crate) fn whole_velocity(&self, movers: &[Mover]) -> DVec3 {
         let has_pins = self.ties.iter().any(|tie| tie.acceleration.is_none());
-        let (mut sum, mut total) = (DVec3::ZERO, f64::MIN_POSITIVE);
+        let mut sum = DVec3::ZERO;
+        let mut total = f64::MIN_POSITIVE;
         for (index, tie) in self.ties.iter().enumerate() {
             let weight = match tie.load() {
                 None => 1.0,

@@ -116,7 +116,7 @@ fn lay_chain(
     let mut up = model_up(root, above, skeleton, spaces);
     let mut earlier_axis = None;
     for _ in 0..MAX_DEPTH {
-        let child = longest_branch(bone, skeleton).filter(|_| bone.springs.is_none());
+        let child = if bone.springs.is_none() { longest_branch(bone, skeleton) } else { None };
         let child_pose = child.map(|child| skeleton.pose(child));
         let arm = pose.rotation * (pose.scale * child_pose.map_or(Vec3::ZERO, |it| it.translation));
         let mut shown = pose;
@@ -177,9 +177,12 @@ fn facing(forward: Vec3, up: Vec3) -> Quat {
 
 fn longest_branch<'a>(bone: Bone<'a>, skeleton: &'a Skeleton) -> Option<Bone<'a>> {
     fn length(bone: Bone, skeleton: &Skeleton, depth: usize) -> f32 {
-        let children = skeleton.children(bone).filter(|_| depth < MAX_DEPTH / 4);
-        let below = children.map(|child| length(child, skeleton, depth + 1)).fold(0.0, f32::max);
-        bone.transform.translation.length() + below
+        let own = bone.transform.translation.length();
+        if depth >= MAX_DEPTH / 4 {
+            return own;
+        }
+        let below = skeleton.children(bone).map(|child| length(child, skeleton, depth + 1));
+        own + below.fold(0.0, f32::max)
     }
     let mut children = skeleton.children(bone).peekable();
     let first = children.next()?;

@@ -80,7 +80,8 @@ impl State {
             .max(self.debt.pull(terms) / DEBT_MARGIN);
         self.solver.start_frame();
         let structure = &self.solver.structure;
-        let (is_cloth, spacing) = (structure.rows() > 1, structure.spacing());
+        let is_cloth = structure.rows() > 1;
+        let spacing = structure.spacing();
         let mut step = stable_step(structure, pull, weight_share);
         if self.solver.has_loads() {
             // The velocity of a load is read in each frame, and must be that of the frame's end.
@@ -197,11 +198,12 @@ impl State {
         let wind = self.placement.confine(airflow.map_or(DVec3::ZERO, Airflow::mean));
         let passing = (wind + self.still_air()).distance(self.solver.whole_velocity());
         let breeze = (passing / (BREEZE * self.natural_speed())).min(1.0);
-        let (damping, mut drag, mut face_drag) =
-            (f64::from(dynamics.damping), f64::from(dynamics.drag), 0.0);
+        let damping = f64::from(dynamics.damping);
+        let mut drag = f64::from(dynamics.drag);
+        let mut face_drag = 0.0;
         if self.solver.structure.rows() > 1 {
-            (drag, face_drag) =
-                (drag * (LIMP_DRAG + (1.0 - LIMP_DRAG) * breeze), drag * FACE_DRAG * breeze);
+            face_drag = drag * FACE_DRAG * breeze;
+            drag *= LIMP_DRAG + (1.0 - LIMP_DRAG) * breeze;
         }
         // In still air, drag only does what damping does, so the two are not both counted.
         let twice_counted = damping.min(drag) * (1.0 - breeze);

@@ -28,9 +28,10 @@ impl BroadPhase {
         self.items.clear();
         self.unbounded.clear();
         for (index, own) in boxes {
-            match (own.max - own.min).is_finite() {
-                true => self.items.push(Item { index, own, subtree: own }),
-                false => self.unbounded.push(index),
+            if (own.max - own.min).is_finite() {
+                self.items.push(Item { index, own, subtree: own });
+            } else {
+                self.unbounded.push(index);
             }
         }
         arrange(&mut self.items);

@@ -286,8 +286,8 @@ impl State {
         if is_winching {
             self.feed.extend(self.solver.particles.iter().map(|particle| particle.position));
         }
-        let (scenery, lag) =
-            (self.nearby.scenery(self.solver.structure.spacing()), self.lag(scene));
+        let scenery = self.nearby.scenery(self.solver.structure.spacing());
+        let lag = self.lag(scene);
         self.solver.reshape(scenery, lag, self.gravity.normalize_or(DVec3::NEG_Y));
         for (feed, particle) in self.feed.iter_mut().zip(&self.solver.particles) {
             *feed = (particle.position - *feed) / scene.seconds;

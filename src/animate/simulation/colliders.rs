@@ -326,16 +326,15 @@ impl Tracker<'_, '_> {
         };
         let moved = solid.centre - core::mem::replace(&mut seen.centre, solid.centre);
         let earlier_rotation = core::mem::replace(&mut seen.rotation, solid.rotation);
-        let turned = match earlier_rotation == solid.rotation {
-            true => DVec3::ZERO,
-            false => shortest_axis(solid.rotation * earlier_rotation.inverse()),
+        let turned = if earlier_rotation == solid.rotation {
+            DVec3::ZERO
+        } else {
+            shortest_axis(solid.rotation * earlier_rotation.inverse())
         };
-        let [travel, turn] = match seen.jumps.update(self.jumps.of(entity)) {
-            true => [seen.travel.jump(moved), seen.turn.jump(turned)],
-            false => [
-                seen.travel.observe(moved, self.seconds()),
-                seen.turn.observe(turned, self.seconds()),
-            ],
+        let [travel, turn] = if seen.jumps.update(self.jumps.of(entity)) {
+            [seen.travel.jump(moved), seen.turn.jump(turned)]
+        } else {
+            [seen.travel.observe(moved, self.seconds()), seen.turn.observe(turned, self.seconds())]
         };
         Some(Collider {
             entity,

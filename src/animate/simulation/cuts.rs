@@ -62,7 +62,8 @@ impl State {
         self.feed.clear();
         self.rig.forget_lines();
         self.spacing.start_from(&self.solver.structure);
-        (self.size, self.sizes) = (self.solver.structure.size(), Sizes::Cut);
+        self.size = self.solver.structure.size();
+        self.sizes = Sizes::Cut;
         self.rest.wake();
         self.solver.structure.links.clone()
     }

@@ -29,7 +29,8 @@ impl State {
     }
 
     fn measure_afresh<M: Model>(&mut self, model: &M, memory: &M::Memory, scene: &Scene) -> Misfit {
-        let (old, new) = (&mut self.solver.structure, &mut self.spare);
+        let old = &mut self.solver.structure;
+        let new = &mut self.spare;
         new.clear();
         model.describe(memory, &scene.placement, new);
         if model.material().is_some() {

@@ -88,9 +88,10 @@ impl State {
             let [from, to] =
                 [before, &self.placement].map(|it| it.confine(it.to_world.translation));
             let moved = reading.moved(from, to);
-            origin.movement = match is_marked || is_teleported {
-                true => origin.history.jump(moved),
-                false => origin.history.observe(moved, scene.seconds),
+            origin.movement = if is_marked || is_teleported {
+                origin.history.jump(moved)
+            } else {
+                origin.history.observe(moved, scene.seconds)
             };
         }
     }
@@ -100,9 +101,10 @@ impl State {
         if entity != scene.berth.map(|berth| berth.entity) {
             // The pins are seen from the carrier, and changing that is no move of theirs.
             let earlier = self.mount.vehicle_velocity();
-            let velocity = match self.mount.pins.now.is_empty() {
-                true => self.solver.particles[self.solver.particles.len() / 2].velocity,
-                false => self.mount.velocity,
+            let velocity = if self.mount.pins.now.is_empty() {
+                self.solver.particles[self.solver.particles.len() / 2].velocity
+            } else {
+                self.mount.velocity
             };
             self.mount.vehicle = scene.berth.map(|berth| Vehicle::new(berth, velocity));
             let change = earlier - self.mount.vehicle_velocity();

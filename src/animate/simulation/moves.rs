@@ -106,7 +106,9 @@ impl State {
     }
 
     fn root(&self) -> Root {
-        let (mut from, mut to, mut count) = (DVec3::ZERO, DVec3::ZERO, 0.0);
+        let mut from = DVec3::ZERO;
+        let mut to = DVec3::ZERO;
+        let mut count = 0.0;
         for (hold, step) in self.mount.pins.steps() {
             from += step.from;
             to += hold.position;
@@ -155,7 +157,9 @@ impl State {
 
     /// Whether a turn explains how the pins have moved about their root. They may be on other things.
     fn pins_turn_by(&self, turn: DMat3, root: Root) -> bool {
-        let (mut turned, mut unturned, mut count) = (0.0, 0.0, 0);
+        let mut turned = 0.0;
+        let mut unturned = 0.0;
+        let mut count = 0;
         for (hold, step) in self.mount.pins.steps() {
             let arm = hold.position - root.to;
             turned += arm.distance(turn * (step.from - root.from));
@@ -185,7 +189,9 @@ impl State {
         let Self { mount, solver, judge, .. } = self;
         // Of a long frame, only the end is simulated, and the rest is jumped over.
         let is_long = seconds > MAX_FRAME_SECONDS;
-        let (mut kept, mut jumped, mut sum) = (0, 0, DVec3::ZERO);
+        let mut kept = 0;
+        let mut jumped = 0;
+        let mut sum = DVec3::ZERO;
         solver.anchors.clear();
         for pin in &mount.pins.now {
             let mut velocity = mount.velocity;

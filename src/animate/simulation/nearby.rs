@@ -235,15 +235,16 @@ impl Nearby {
         let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         let is_flat = scene.placement.is_flat() || collider.is_flat();
         let mut add = |obstacle: Obstacle, bounds: &Bounds| {
-            let seen = match is_flat {
-                true => obstacle.solid.flattened().map(|solid| Obstacle {
+            let seen = if is_flat {
+                obstacle.solid.flattened().map(|solid| Obstacle {
                     solid,
                     velocity: obstacle.velocity.with_z(0.0),
                     spin: DVec3::Z * obstacle.spin.z,
                     arm: obstacle.arm.with_z(0.0),
                     ..obstacle
-                }),
-                false => Some(obstacle),
+                })
+            } else {
+                Some(obstacle)
             };
             if let Some(seen) = seen
                 && let reach = seen.reach(search.lag)

@@ -110,9 +110,10 @@ impl PinTracker {
             let step = before.map(|before| {
                 let from = before.hold.position;
                 let moved = reading.moved(from, hold.position);
-                let movement = match is_marked {
-                    true => history.jump(moved),
-                    false => history.observe(moved, reading.seconds),
+                let movement = if is_marked {
+                    history.jump(moved)
+                } else {
+                    history.observe(moved, reading.seconds)
                 };
                 PinStep { from, movement }
             });

@@ -37,7 +37,9 @@ impl Placement {
         let mut to_world = affine.as_daffine3();
         let DMat3 { x_axis, y_axis, z_axis } = &mut to_world.matrix3;
         if dimensions == BodyDimensions::Two {
-            (x_axis.z, y_axis.z, *z_axis) = (0.0, 0.0, DVec3::Z * scale);
+            x_axis.z = 0.0;
+            y_axis.z = 0.0;
+            *z_axis = DVec3::Z * scale;
             to_world.translation.z = -f64::from(layer) * scale;
         } else if *z_axis == DVec3::ZERO {
             // 2D games often leave the z scale at zero.

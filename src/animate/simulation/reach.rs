@@ -24,9 +24,11 @@ pub(super) fn note_reaches<M: Model, P: Pace>(
     let seconds = time.map_or(0.0, |time| time.delta_secs_f64()).min(MAX_FRAME_SECONDS);
     let dimensions = dimensions.map(|it| *it).unwrap_or_default();
     for (entity, model, memory, SoftBody { state }) in &bodies {
+        if model.fault().is_some() {
+            continue;
+        }
         let dimensions = model.dynamics().dimensions.unwrap_or(dimensions);
-        let placement = Placement::of(entity, &spaces, dimensions, model.layer());
-        let Some(placement) = placement.filter(|_| model.fault().is_none()) else {
+        let Some(placement) = Placement::of(entity, &spaces, dimensions, model.layer()) else {
             continue;
         };
         let pin = |pin| placement.pin_in_world(pin, &spaces);
@@ -72,7 +74,10 @@ pub(super) fn note_reaches_of_bones(
         let states = || {
             core::iter::once(first).chain(&strands.others).filter(|it| it.stage != Stage::Unplaced)
         };
-        let Some(root) = spaces.to_world(entity).filter(|_| first.stage != Stage::Unplaced) else {
+        if first.stage == Stage::Unplaced {
+            continue;
+        }
+        let Some(root) = spaces.to_world(entity) else {
             continue;
         };
         // Wherever the first bone has gone, the rest is no further from it than it was, and a strand more.

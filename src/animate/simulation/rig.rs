@@ -256,9 +256,10 @@ impl State {
         let mut broken = None;
         for tries_left in (0..MAX_TRIES).rev() {
             self.save_knots();
-            broken = match self.rig.has_lines() {
-                true => self.move_with_lines(change, frame, weight_share),
-                false => self.move_freely(change, frame.dynamics, weight_share, scene),
+            broken = if self.rig.has_lines() {
+                self.move_with_lines(change, frame, weight_share)
+            } else {
+                self.move_freely(change, frame.dynamics, weight_share, scene)
             };
             if tries_left == 0 || !self.try_again(change, frame) {
                 break;

@@ -115,7 +115,8 @@ impl Setting<'_, '_> {
     }
 
     pub(super) fn inheritance(&self, entity: Entity) -> Inheritance {
-        let (mut wind, mut carrier) = (None, None);
+        let mut wind = None;
+        let mut carrier = None;
         let mut jumps = JumpCount::default();
         let mut is_below_spring_bones = false;
         for node in self.lineage(entity) {

@@ -39,7 +39,7 @@ pub(super) fn snap_pins<M: Model>(
             continue;
         }
         unsettled.0 = true;
-        if let Some(material) = model.material().filter(|_| is_fixed) {
+        if is_fixed && let Some(material) = model.material() {
             gaps.clear();
             gaps.extend(pins().filter_map(|(knot, position)| {
                 Some(Gap { knot, offset: position - state.local_positions().nth(knot)? })

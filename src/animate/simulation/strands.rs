@@ -181,7 +181,9 @@ impl Work {
         self.branches.clear();
         let mut to_strand = Affine3A::IDENTITY;
         let mut next = skeleton.bone(start.bone);
-        while let Some(bone) = next.take().filter(|_| self.links.len() < MAX_DEPTH) {
+        while self.links.len() < MAX_DEPTH
+            && let Some(bone) = next.take()
+        {
             if !self.links.is_empty() {
                 to_strand *= bone.transform.compute_affine();
             }

@@ -43,9 +43,10 @@ impl Turning {
                 unfelt
             }
         };
-        let felt = match self.turn == unfelt {
-            true => Some(DVec3::ZERO),
-            false => scaled_axis(self.turn * unfelt.transpose()),
+        let felt = if self.turn == unfelt {
+            Some(DVec3::ZERO)
+        } else {
+            scaled_axis(self.turn * unfelt.transpose())
         };
         self.movement = match felt {
             Some(felt) if !is_marked => self.history.observe(felt, seconds),

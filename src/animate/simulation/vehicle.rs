@@ -67,9 +67,10 @@ impl Vehicle {
             ),
         };
         let moved = self.motion.translation + (turn * root - root);
-        self.movement = match self.jumps.update(berth.jumps) || is_teleported {
-            true => self.history.jump(moved),
-            false => self.history.observe(moved, seconds),
+        self.movement = if self.jumps.update(berth.jumps) || is_teleported {
+            self.history.jump(moved)
+        } else {
+            self.history.observe(moved, seconds)
         };
     }
 

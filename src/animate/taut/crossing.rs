@@ -123,9 +123,10 @@ impl Swing {
     fn find_crossings(&self, index: usize, props: &Props, found: &mut Vec<Crossing>) {
         let prop = &props.all[index];
         let length = self.to[0].distance(self.to[1]);
-        let parts = match prop.has_pieces() {
-            true => (length / (PART_LENGTH * props.skin)).ceil().clamp(1.0, MAX_PARTS),
-            false => 1.0,
+        let parts = if prop.has_pieces() {
+            (length / (PART_LENGTH * props.skin)).ceil().clamp(1.0, MAX_PARTS)
+        } else {
+            1.0
         };
         for part in 0..parts as usize {
             let shares = [part, part + 1].map(|it| it as f64 / parts);

@@ -31,7 +31,10 @@ pub(super) fn detour(start: DVec3, end: DVec3, deepest: f64, props: &Props) -> O
                     return;
                 }
             };
-            let Some(solid) = props.as_met(bare).filter(|_| found.is_none()) else {
+            if found.is_some() {
+                return;
+            }
+            let Some(solid) = props.as_met(bare) else {
                 return;
             };
             let [a, b] = [start, end].map(|it| solid.rotation.inverse() * (it - solid.centre));

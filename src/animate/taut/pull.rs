@@ -263,10 +263,12 @@ impl Pull {
         let give =
             |lever: &Lever| lever.linear.dot(lever.linear * movers[lever.mover].inverse_mass);
         let give: f64 = self.levers.iter().map(give).sum();
-        let amount = length * self.leverage(movers).min(1.0) / give.max(f64::MIN_POSITIVE);
-        for lever in self.levers.iter().filter(|_| self.give > 0.0) {
-            let mover = &mut movers[lever.mover];
-            mover.shift -= lever.linear * mover.inverse_mass * amount;
+        if self.give > 0.0 {
+            let amount = length * self.leverage(movers).min(1.0) / give.max(f64::MIN_POSITIVE);
+            for lever in &self.levers {
+                let mover = &mut movers[lever.mover];
+                mover.shift -= lever.linear * mover.inverse_mass * amount;
+            }
         }
     }
 

@@ -203,9 +203,10 @@ pub(super) fn look(
             let before = watched.watch.seen();
             let is_marked = watched.jumps.update(jumps.of(holder));
             watched.is_marked |= is_marked;
-            let jump = match is_marked {
-                true => watched.watch.jump_to(place, moment),
-                false => watched.watch.look(place, moment),
+            let jump = if is_marked {
+                watched.watch.jump_to(place, moment)
+            } else {
+                watched.watch.look(place, moment)
             };
             if let Some(Holder::Dynamic(_)) = body {
                 // The game may have moved it by its `Position` or by its `Transform`.

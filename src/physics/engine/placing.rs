@@ -105,9 +105,10 @@ fn untwist(mut grounds: Query<(&mut Transform, &Rotation)>, twisted: Res<Twisted
     for twist in &twisted.0 {
         if let Ok((transform, rotation)) = grounds.get_mut(twist.entity) {
             let now = Quat::from(*rotation);
-            let own = match now == twist.avians {
-                true => twist.own,
-                false => (now * twist.avians.inverse() * twist.own).normalize(),
+            let own = if now == twist.avians {
+                twist.own
+            } else {
+                (now * twist.avians.inverse() * twist.own).normalize()
             };
             transform.map_unchanged(|it| &mut it.rotation).set_if_neq(own);
         }

@@ -52,10 +52,12 @@ impl State {
         };
         if !self.rig.has_lines() {
             // The links take over the loads.
-            let knot_mass = self.knot_mass.unwrap_or(1.0);
-            for link in (0..self.solver.tensions.len()).filter(|_| has_loads) {
-                let tension = self.tension(link).unwrap_or(0.0);
-                self.solver.set_tension(link, tension / knot_mass);
+            if has_loads {
+                let knot_mass = self.knot_mass.unwrap_or(1.0);
+                for link in 0..self.solver.tensions.len() {
+                    let tension = self.tension(link).unwrap_or(0.0);
+                    self.solver.set_tension(link, tension / knot_mass);
+                }
             }
             self.rig.forget_lines();
         }

@@ -144,9 +144,12 @@ impl State {
     ) {
         let mut way = Way::default();
         way.extend_along(outline.iter().copied(), [0.0, 1.0]);
+        if !way.has_length() {
+            return;
+        }
         let spacing = self.solver.structure.spacing();
         let mut is_cut = false;
-        for pair in self.spacing.even.windows(2).filter(|_| way.has_length()) {
+        for pair in self.spacing.even.windows(2) {
             let link = [0, 1].map(|end| way.position_at(pair[end]));
             for corner in way.between([pair[0], pair[1]]) {
                 let bounds = Bounds::around([corner]).grown(DVec3::splat(spacing));

@@ -42,14 +42,13 @@ impl State {
         if !self.solver.was_in_contact() && !self.rig.has_lines() {
             return false;
         }
-        let is_loaded = !self.rig.has_lines() && self.has_heavy_loads(frame.material);
-        let strained = self.strained_links();
-        let Some(links) = strained.filter(|_| !is_loaded) else {
-            if is_loaded {
-                self.restore_knots();
-                self.start_own_lines(change, frame);
-            }
-            return is_loaded;
+        if !self.rig.has_lines() && self.has_heavy_loads(frame.material) {
+            self.restore_knots();
+            self.start_own_lines(change, frame);
+            return true;
+        }
+        let Some(links) = self.strained_links() else {
+            return false;
         };
 
         // Between two ties, a line decides what must give. A free end can only have been pinched.
@@ -98,7 +97,9 @@ impl State {
     pub(super) fn strained_links(&self) -> Option<Range<usize>> {
         let limit = STRAINED + self.solver.elasticity.map_or(0.0, |it| it.give);
         let links = &self.solver.structure.links;
-        let (mut start, mut length, mut rest) = (0, 0.0, 0.0);
+        let mut start = 0;
+        let mut length = 0.0;
+        let mut rest = 0.0;
         for (link, (from, to)) in self.positions().zip(self.positions().skip(1)).enumerate() {
             length += from.distance(to);
             rest += links[link];
@@ -106,7 +107,9 @@ impl State {
                 if !self.rig.is_laid(link) && length > rest * (1.0 + limit) {
                     return Some(start..link + 1);
                 }
-                (start, length, rest) = (link + 1, 0.0, 0.0);
+                start = link + 1;
+                length = 0.0;
+                rest = 0.0;
             }
         }
         None
