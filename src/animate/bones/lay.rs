@@ -142,15 +142,17 @@ fn lay_chain(
             writes.push(BoneWrite { bone: bone.entity, joint: Joint::of(&shown) });
         }
 
-        let to_own =
-            |vector: Vec3| (pose.rotation.inverse() * vector / pose.scale).normalize_or(Vec3::Y);
-        up = to_own(up);
-        earlier_axis = earlier_axis.map(to_own);
+        up = in_space_of(pose, up);
+        earlier_axis = earlier_axis.map(|axis| in_space_of(pose, axis));
         above *= shown.compute_affine();
         bone = child?;
         pose = child_pose?;
     }
     None
+}
+
+fn in_space_of(bone: Transform, direction: Vec3) -> Vec3 {
+    (bone.rotation.inverse() * direction / bone.scale).normalize_or(Vec3::Y)
 }
 
 /// The +Y of the entity at the top of the hierarchy, in the space of the root's parent.

@@ -213,7 +213,9 @@ fn bones_are_named_before_their_scene_has_spawned() {
     game.frames(5);
     let bone = named(&mut game, "Patrol");
     assert_eq!(*game.get::<SpringBones>(bone), swinging);
-    let warnings = take_warnings();
+    let mut warnings = take_warnings();
+    // Bevy's glTF loader misses the renderer.
+    warnings.retain(|it| !it.starts_with("CompressedImageFormatSupport"));
     assert!(
         matches!(&warnings[..], [only] if only.contains("Petrol") && only.contains("Circuit")),
         "{warnings:?}"
