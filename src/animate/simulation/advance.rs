@@ -8,7 +8,6 @@ use super::{
     carry::CarryKind,
     changes::Change,
     clock::{MAX_FRAME_SECONDS, stable_step},
-    debt::Terms,
     firmness,
     rest::Calm,
     scene::Scene,
@@ -75,9 +74,9 @@ impl State {
         self.take_impulses();
         let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         self.take_recoils(seconds);
-        let terms = Terms::new(self.reference_gravity(), self.size);
+        let reference_gravity = self.reference_gravity();
         let pull = (self.gravity.length().max(self.whirl(seconds) / WHIRL_MARGIN))
-            .max(self.debt.pull(terms) / DEBT_MARGIN);
+            .max(self.debt.pull(reference_gravity, seconds.max(1e-3)) / DEBT_MARGIN);
         self.solver.start_frame();
         let structure = &self.solver.structure;
         let is_cloth = structure.rows() > 1;
@@ -108,7 +107,7 @@ impl State {
         while broken.is_none()
             && let Some(substep) = self.clock.next_substep(step, seconds)
         {
-            forces.gravity = self.gravity - self.debt.pay(terms, step) / step;
+            forces.gravity = self.gravity - self.debt.pay(reference_gravity, step) / step;
             forces.still_air = self.still_air();
             if self.clock.is_air_due(step) {
                 // How a cloth billows depends on its speed, which can change a lot in a long frame.
