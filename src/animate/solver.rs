@@ -51,7 +51,6 @@ pub(crate) use shape::Shape;
 pub(crate) use solid::{Bounds, Form, Solid};
 pub(super) use structure::{Structure, offsets};
 use tether::Tethers;
-pub(super) use tidy::Tidiness;
 #[cfg(any(feature = "avian2d", feature = "avian3d"))]
 pub(crate) use {
     field::Slope,

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::animate::{
     Dynamics,
-    solver::{Air, Forces, Tidiness},
+    solver::{Air, Forces},
     wind::Airflow,
 };
 
@@ -36,8 +36,9 @@ const WHIRL_MARGIN: f64 = 6.0;
 /// The same for the pull of a debt, which is soon over.
 const DEBT_MARGIN: f64 = 3.0;
 
-/// After it was last moved, a body's links are checked in each frame for this long.
-const SHAKEN_SECONDS: f64 = 1.0;
+/// After it was last moved, a body's links are checked in each frame for this long. A cape goes on
+/// thrashing for well over a second.
+const SHAKEN_SECONDS: f64 = 3.0;
 
 /// The pull of a whirl is taken to grow by no more than a factor of e in this long.
 const WHIRL_SECONDS: f64 = 0.2;
@@ -149,10 +150,7 @@ impl State {
             self.solver.buckle(self.gravity);
         }
         if is_shaken && !self.bears_tension() {
-            // It may go on thrashing for longer than it was shaken.
-            if self.solver.tidy(scenery, self.clock.lag()) == Tidiness::Restored {
-                self.whirl.shaken_seconds = SHAKEN_SECONDS;
-            }
+            self.solver.tidy(scenery, self.clock.lag());
         }
         self.rest.end_frame();
         broken

@@ -7,9 +7,13 @@ use super::{Particle, Scenery, Solver, Span, Structure};
 /// A link that is off its length by more than this share is tidied.
 const TIDY: f64 = 0.012;
 
-const MAX_PASSES: usize = 24;
+/// Rather than stay off by this much, a body is drawn through what has caught it.
+const TORN: f64 = 0.25;
 
-/// If so many passes in a row find no better, the links are held as they are.
+const MAX_PASSES: usize = 96;
+
+/// A body that could not be tidied last time is left as it is once so many passes in a row find no
+/// better. Any other gets them all, since a crumpled cloth may get worse before it gets better.
 const PATIENCE: usize = 4;
 
 /// How many steps of conjugate gradients go into one pass over a cloth.
@@ -27,6 +31,9 @@ const LONGEST_MOVE: f64 = 0.3;
 pub(super) struct Net {
     links: Vec<NetLink>,
     moves: Vec<DVec3>,
+    snagged: Vec<Particle>,
+    /// The worst, after the last tidying.
+    strain_left: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -41,27 +48,40 @@ struct NetLink {
     effect: f64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Tidiness {
-    /// Its links were at their lengths, or cannot be brought to them.
-    AsItWas,
-    Restored,
-}
-
 impl Solver {
     /// The particles are `lag` behind the end of the frame, where they are shown.
-    pub(crate) fn tidy(&mut self, scenery: Scenery, lag: f64) -> Tidiness {
+    pub(crate) fn tidy(&mut self, scenery: Scenery, lag: f64) {
         self.move_on(lag);
         for anchor in &self.anchors {
             self.particles[anchor.particle].position = anchor.position;
         }
+        self.restore_lengths(scenery);
+        if self.net.strain_left > TORN && !scenery.is_empty() && !self.is_rope() {
+            self.tear_from(scenery);
+        }
+        self.move_on(-lag);
+    }
+
+    /// Draws hair or cloth through the colliders that have snagged it, unless its pins are to blame.
+    /// A rope is freed by taking its frame again.
+    fn tear_from(&mut self, scenery: Scenery) {
+        self.net.snagged.clone_from(&self.particles);
+        self.tethers.pull(&mut self.particles, &self.anchors, 1.0);
+        let nothing = Scenery { obstacles: &[], reaches: &[], fields: &[], ..scenery };
+        self.restore_lengths(nothing);
+        if self.net.strain_left > TORN / 2.0 {
+            self.particles.clone_from(&self.net.snagged);
+        }
+    }
+
+    fn restore_lengths(&mut self, scenery: Scenery) {
         let span = Span::Change { lag: 0.0 };
         let mut worst = self.worst_strain();
-        let was_strained = worst > TIDY;
         let mut least = worst;
-        let mut patience = PATIENCE;
+        let patience = if self.net.strain_left > 2.0 * TIDY { PATIENCE } else { MAX_PASSES };
+        let mut fruitless = 0;
         for _ in 0..MAX_PASSES {
-            if worst <= TIDY || patience == 0 {
+            if worst <= TIDY || fruitless == patience {
                 break;
             }
             self.stand_still();
@@ -72,11 +92,10 @@ impl Solver {
                 self.constrain(0.0, scenery, span);
             }
             worst = self.worst_strain();
-            patience = if worst < 0.99 * least { PATIENCE } else { patience - 1 };
+            fruitless = if worst < 0.99 * least { 0 } else { fruitless + 1 };
             least = least.min(worst);
         }
-        self.move_on(-lag);
-        if was_strained && worst <= TIDY { Tidiness::Restored } else { Tidiness::AsItWas }
+        self.net.strain_left = worst;
     }
 
     fn move_on(&mut self, seconds: f64) {

@@ -113,3 +113,30 @@ fn an_unusable_grid_warns_once_and_one_with_a_point_for_a_row_hangs() {
     assert!(hem.y < -0.8, "{hem}");
     assert_eq!(take_warnings().len(), unusable.len());
 }
+
+#[test]
+fn a_skirt_keeps_its_lengths_on_running_legs() {
+    for rate in super::RATES {
+        let mut game = Game::at_rate(rate);
+        let grid = cone().closed();
+        let hips = game.spawn(Transform::default());
+        let skirt = Cloth::from_grid(&grid).with_row_pinned(0).with_thickness(0.01);
+        let skirt = game.spawn((skirt, ChildOf(hips)));
+        let legs = [-0.09, 0.09].map(|x| {
+            let joint = game.spawn((Transform::from_xyz(x, 0., 0.), ChildOf(hips)));
+            let leg = KnotCollider::Capsule { radius: 0.08, half_length: 0.4 };
+            game.spawn((leg, Transform::from_xyz(0., -0.4, 0.), ChildOf(joint)));
+            joint
+        });
+        game.frames(5);
+        game.play(5.0, |game, time| {
+            let strain = worst_strain(&game.points(skirt), &grid);
+            assert!(strain <= 0.02, "{strain} after {time} s at {rate} Hz");
+            game.edit::<Transform>(hips).translation.z = 4.0 * time;
+            let stride = 0.6 * time.min(1.0) * (1.5 * TAU * time).sin();
+            for (leg, angle) in legs.into_iter().zip([stride, -stride]) {
+                game.edit::<Transform>(leg).rotation = Quat::from_rotation_x(angle);
+            }
+        });
+    }
+}
