@@ -169,6 +169,15 @@ impl State {
         count > 0 && turned <= unturned / 2.0 + self.rounding(DVec3::ZERO) * f64::from(count)
     }
 
+    /// Whether there are several, and they have only moved and been turned by this `turn`.
+    fn pins_keep_their_places(&self, turn: DMat3, root: Root) -> bool {
+        self.mount.pins.now.len() > 1
+            && self.mount.pins.steps().all(|(hold, step)| {
+                (hold.position - root.to).distance(turn * (step.from - root.from))
+                    <= self.judge.slight()
+            })
+    }
+
     pub(super) fn has_turning_colliders(&self, scene: &Scene) -> bool {
         self.has_colliders_that_go_with(self.root(), self.mount.turning.turn, scene)
     }
@@ -186,6 +195,7 @@ impl State {
     }
 
     fn set_anchors(&mut self, root: Root, turn: Turn, vehicle: Ruling, seconds: f64) -> Jumps {
+        let is_rigid = self.pins_keep_their_places(turn.whole, root);
         let Self { mount, solver, judge, .. } = self;
         // Of a long frame, only the end is simulated, and the rest is jumped over.
         let is_long = seconds > MAX_FRAME_SECONDS;
@@ -207,12 +217,15 @@ impl State {
             solver.anchors.push(Anchor { particle: knot, position, velocity });
         }
 
+        // Pins that have moved as one jump as one, or the body would be torn between them.
+        let is_torn = is_rigid && (1..kept).contains(&jumped);
+        let is_whole_jump = is_torn || turn.carried.is_some() && (turn.is_jump || jumped > 0);
+
         // Once the body has been carried round, its pins have less far to go.
-        let is_whole_jump = turn.carried.is_some() && (turn.is_jump || jumped > 0);
         let with_vehicle = mount.vehicle.as_ref().map_or(DMat3::IDENTITY, |it| it.motion.matrix3);
         let carried = turn.carried.unwrap_or(DMat3::IDENTITY);
         if is_whole_jump || carried != with_vehicle {
-            let simulated = seconds.min(MAX_FRAME_SECONDS).max(f64::MIN_POSITIVE);
+            let simulated = seconds.clamp(f64::MIN_POSITIVE, MAX_FRAME_SECONDS);
             let back = turn_by(turn.spin * -simulated);
             for (anchor, pin) in solver.anchors.iter_mut().zip(&mount.pins.now) {
                 let Some(step) = &pin.step else {

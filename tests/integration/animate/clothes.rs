@@ -140,3 +140,27 @@ fn a_skirt_keeps_its_lengths_on_running_legs() {
         });
     }
 }
+
+#[test]
+fn a_cape_is_not_torn_by_a_runner_who_snaps_round_in_a_bend() {
+    for (half_size, bend) in [(vec3(0.45, 0.9, 0.15), 0.5), (vec3(0.9, 1.5, 0.15), 3.0)] {
+        let mut game = Game::at_rate(30.0);
+        let runner = game.spawn(Transform::default());
+        let back = (KnotCollider::Cuboid { half_size }, Transform::from_xyz(0., 1., 0.));
+        game.spawn((back, ChildOf(runner)));
+        let cape = Cloth::new(vec2(0.5, 1.0), 5, 7).with_row_pinned(0);
+        let cape = game.spawn((cape, Transform::from_xyz(-0.25, 1.5, -0.2), ChildOf(runner)));
+        game.frames(10);
+        for frame in 0..90 {
+            let turn =
+                Quat::from_rotation_y((frame / 10) as f32 * 2.36 + bend * frame as f32 / 30.0);
+            let place = game.position(runner) + turn * Vec3::Z * 0.2;
+            game.insert(runner, Transform::from_translation(place).with_rotation(turn));
+            game.update();
+            let knots = game.points(cape);
+            for (above, below) in knots.iter().zip(&knots[5..]) {
+                assert_near(above.distance(*below) * 6.0, 1.0, 0.02);
+            }
+        }
+    }
+}
