@@ -260,8 +260,11 @@ impl State {
 
     /// Gives the knots what they are not to feel, or not yet, of a change in their root's velocity.
     fn take_up_velocity(&mut self, vehicle: Ruling, material: Option<Material>) {
-        let unfelt = (self.mount.vehicle.as_mut())
-            .map_or(DVec3::ZERO, |it| it.go_on_at(vehicle.velocity, vehicle.is_jump));
+        let unfelt = self.mount.vehicle.as_mut().map_or(DVec3::ZERO, |it| {
+            // One who walks along the deck of a turning ship is turned with it.
+            let walk = self.mount.velocity - it.velocity;
+            it.go_on_at(vehicle.velocity, vehicle.is_jump) + (it.unfelt_turn() * walk - walk)
+        });
         let is_pinned = !self.solver.anchors.is_empty();
         let velocity = if is_pinned { self.solver.whole_velocity() } else { vehicle.velocity };
         let change = velocity - core::mem::replace(&mut self.mount.velocity, velocity);

@@ -101,3 +101,18 @@ fn getting_into_and_out_of_a_carrier_changes_only_the_air() {
         assert!(lean(game.tip(cord)) < 0.5, "in frame {frame}");
     }
 }
+
+#[test]
+fn one_who_walks_on_a_turning_ship_feels_none_of_its_turning() {
+    let mut game = Game::at_rate(60.0);
+    let ships = [0, 1].map(|_| game.spawn((Carrier::default(), Transform::default())));
+    let cords = ships.map(|ship| game.spawn((hanging(0.6), ChildOf(ship))));
+    game.frames(5);
+    game.play(2.0, |game, time| {
+        assert_at(game.tip(cords[0]), game.tip(cords[1]), 0.03);
+        game.edit::<Transform>(ships[0]).rotation = Quat::from_rotation_y(time);
+        for cord in cords {
+            game.edit::<Transform>(cord).translation.z = 2.0 * time.min(1.0);
+        }
+    });
+}
