@@ -24,6 +24,8 @@ pub(super) struct Mount {
     pub(super) origin: Origin,
     /// The mean of the pins' velocities, as the body has taken them. With none, that of its carrier.
     pub(super) velocity: DVec3,
+    /// For how much longer the body takes that on without feeling it, after a marked jump.
+    pub(super) joining_seconds: f64,
 }
 
 #[derive(Clone, Copy, Default)]

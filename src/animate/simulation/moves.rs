@@ -25,6 +25,10 @@ use crate::{
 const LEAST_WAIT_SECONDS: f64 = 0.015;
 const LONGEST_WAIT: f64 = 0.25;
 
+/// After a marked jump, a body takes on its root's speed for this long. An interpolated root stands
+/// still for up to two ticks before it goes on.
+const JOINING_SECONDS: f64 = 0.045;
+
 /// Which pins have jumped.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Jumps {

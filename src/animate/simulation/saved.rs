@@ -76,6 +76,7 @@ struct SavedSpace {
 struct SavedMount {
     pins: Vec<SavedPin>,
     velocity: DVec3,
+    joining_seconds: f64,
     /// Those of the first pin's holder, and how they have been turning.
     axes: Option<DMat3>,
     turning: History,
@@ -262,6 +263,7 @@ impl SavedMount {
             boarding: it.boarding,
         });
         Self {
+            joining_seconds: mount.joining_seconds,
             pins: pins.collect(),
             velocity: mount.velocity,
             axes: mount.turning.seen.map(|facing| facing.axes),
@@ -274,6 +276,7 @@ impl SavedMount {
     fn load(self, knots: usize) -> Option<Mount> {
         let mut mount = Mount {
             velocity: self.velocity,
+            joining_seconds: self.joining_seconds,
             origin: Origin { history: self.origin, ..default() },
             ..default()
         };

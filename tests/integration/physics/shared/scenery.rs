@@ -159,3 +159,29 @@ fn an_interpolated_player_is_at_the_end_of_a_straight_rope_in_every_frame() {
         assert!(knots.windows(2).all(|it| (it[1] - it[0]).angle_between(knots[16]) < 0.02));
     }
 }
+
+#[test]
+fn a_marked_jump_of_an_interpolated_runner_swings_nothing() {
+    for phase in 0..6 {
+        let mut game = game_at(64.0);
+        game.set_frame_seconds(1.0 / 144.0);
+        let running =
+            (RigidBody::Kinematic, LinearVelocity(vector(3., 0.)), TransformInterpolation);
+        let runner = game.spawn((running, Transform::default()));
+        let hair = game.spawn((Hair::straight(Vec3::ZERO, Vec3::NEG_Y * 0.6, 6), ChildOf(runner)));
+        game.frames(400 + phase);
+        let tip = game.knots(hair)[5];
+        game.add_systems(
+            Update,
+            (move |mut places: Query<&mut Transform>, mut commands: Commands| {
+                places.get_mut(runner).unwrap().translation.y += 10.0;
+                commands.entity(runner).queue(MarkJump);
+            })
+            .run_if(run_once),
+        );
+        for _ in 0..72 {
+            game.update();
+            assert_at(game.knots(hair)[5], tip, 0.02);
+        }
+    }
+}
