@@ -10,7 +10,11 @@ pub(super) mod posed;
 pub(super) mod skeleton;
 pub(super) mod spring;
 
-use bevy::prelude::*;
+use bevy::{
+    app::FixedMainScheduleOrder,
+    ecs::schedule::{ScheduleLabel, SingleThreadedExecutor},
+    prelude::*,
+};
 
 use crate::systems::{AfterSettling, BezierPathSystems, Settled, run_in_place};
 pub use along::{BonesAlong, BonesAlongTemplate};
@@ -23,6 +27,10 @@ pub use spring::SpringBones;
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct PoseBones;
 
+/// Runs after `FixedUpdate`, so that ropes and physics meet the bones where they were drawn.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct ShowBones;
+
 pub(super) fn plugin(app: &mut App) {
     let lay =
         || (lay::lay_bones, posed::write_bones).chain().run_if(any_with_component::<BonesAlong>);
@@ -33,7 +41,12 @@ pub(super) fn plugin(app: &mut App) {
         .register_type::<BonesAlong>()
         .register_type::<Posed>()
         .init_resource::<posed::BoneWrites>()
-        // What the game does to a bone in `Update`, it does to its pose.
+        // What the game does to a bone in `Update` or `FixedUpdate`, it does to its pose.
+        .add_systems(FixedFirst, posed::restore_poses.run_if(any_with_component::<Posed>))
+        .add_systems(ShowBones, posed::show_again)
+        .edit_schedule(ShowBones, |schedule| {
+            _ = schedule.set_executor(SingleThreadedExecutor::new())
+        })
         .add_systems(
             RunFixedMainLoop,
             posed::restore_poses
@@ -48,6 +61,9 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(AfterSettling, lay().in_set(Settled::Bones))
         .add_observer(posed::let_go::<SpringBones>)
         .add_observer(posed::let_go::<BonesAlong>);
+    if let Some(mut order) = app.world_mut().get_resource_mut::<FixedMainScheduleOrder>() {
+        order.insert_after(FixedUpdate, ShowBones);
+    }
     #[cfg(feature = "gltf")]
     named::plugin(app);
 }

@@ -84,6 +84,18 @@ pub(super) fn restore_poses(mut bones: Query<(&mut Posed, &mut Transform)>) {
     }
 }
 
+/// Undoes [`restore_poses`], and keeps what the game has made of each pose meanwhile.
+pub(super) fn show_again(mut bones: Query<(&mut Posed, &mut Transform)>) {
+    for (mut posed, mut transform) in &mut bones {
+        let posed = posed.bypass_change_detection();
+        if posed.stage == Stage::Restored {
+            posed.pose = Joint::of(&transform);
+            posed.shown.write_to(transform.bypass_change_detection());
+            posed.stage = Stage::Written;
+        }
+    }
+}
+
 pub(super) fn start_frame(
     mut bones: Query<(Entity, &mut Posed, &mut Transform)>,
     mut commands: Commands,

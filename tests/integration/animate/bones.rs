@@ -336,3 +336,22 @@ fn bones_are_chosen_by_name_and_a_wrong_one_lists_them() {
     game.update();
     assert_eq!((swinging(&game), take_warnings()), (None, vec![]));
 }
+
+#[test]
+fn a_pose_that_is_edited_in_ticks_takes_in_none_of_the_swing() {
+    for rate in RATES {
+        let mut game = Game::at_rate(rate);
+        let head = game.spawn(Transform::default());
+        let bones = spawn_chain(&mut game, head, 1.0);
+        let bone = bones[0];
+        let pose = *game.get::<Transform>(bone);
+        let twin = game.spawn(pose);
+        game.insert(bone, SpringBones::default());
+        game.add_systems(FixedUpdate, move |mut places: Query<&mut Transform>| {
+            places.get_many_mut([bone, twin]).unwrap().iter_mut().for_each(|it| it.rotate_y(0.001));
+        });
+        game.play(2.0, |_, _| {});
+        game.world_mut().entity_mut(bone).remove::<SpringBones>();
+        assert_eq!(game.get::<Transform>(bone), game.get::<Transform>(twin));
+    }
+}
