@@ -94,6 +94,18 @@ pub(crate) struct Order {
     pub(crate) rest: f64,
     /// How fast that is growing.
     pub(crate) feed: f64,
+    pub(crate) tick: Tick,
+}
+
+/// An engine may run several ticks in one of the game's frames.
+#[derive(Clone, Copy)]
+pub(crate) enum Tick {
+    First,
+    #[cfg_attr(
+        not(any(feature = "avian2d", feature = "avian3d")),
+        allow(dead_code, reason = "only the engines' features run ticks")
+    )]
+    Later,
 }
 
 impl Tackle {
@@ -118,7 +130,10 @@ impl Tackle {
         let length =
             taut.measure(&self.ties[index..=index + 1], &self.props, movers, &self.make, 0.0);
         taut.is_changed = taut.winch.start_frame(order.rest, order.feed, length, &self.make);
-        taut.gauge.start_frame();
+        match order.tick {
+            Tick::First => taut.gauge.start_frame(),
+            Tick::Later => taut.gauge.start_tick(),
+        }
         taut.soundness = Soundness::Whole;
     }
 

@@ -2,8 +2,10 @@
 
 use std::collections::VecDeque;
 
+use super::ripple::Ripple;
+
 /// A sudden stop takes one substep, however short, so its force is spread over this long.
-pub(crate) const TENSION_SECONDS: f64 = 0.02;
+pub(super) const TENSION_SECONDS: f64 = 0.02;
 
 /// A crest is over once the tension has fallen to this share of it.
 const PAST_CREST: f64 = 0.98;
@@ -19,6 +21,7 @@ pub(crate) struct Gauge {
     trend: Trend,
     /// The highest crest that has ended in this frame.
     crest: Option<f64>,
+    ripple: Ripple,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,15 +56,29 @@ impl Gauge {
         self.window.clear();
         self.window.push_back(self.total);
         self.trend = Trend::Falling { lowest: tension };
+        self.ripple.clear();
         self.start_frame();
     }
 
     pub(crate) fn start_frame(&mut self) {
-        self.frame = Sample::default();
+        self.start_tick();
         self.crest = None;
     }
 
+    /// The same, but it keeps a crest that the game has had no frame in which to read.
+    pub(crate) fn start_tick(&mut self) {
+        self.frame = Sample::default();
+        self.ripple.start_tick();
+    }
+
+    /// The impulse in the next substep that would bring it to this `tension`.
+    pub(crate) fn impulse_to(&self, tension: f64, seconds: f64) -> f64 {
+        let spent = self.impulse_in(TENSION_SECONDS - seconds);
+        tension * TENSION_SECONDS.max(seconds) - spent + self.ripple.repeat_in(f64::INFINITY)
+    }
+
     pub(crate) fn record(&mut self, impulse: f64, seconds: f64) {
+        let impulse = self.ripple.even_out(impulse);
         for sum in [&mut self.frame, &mut self.total] {
             sum.impulse += impulse;
             sum.seconds += seconds;
@@ -89,7 +106,7 @@ impl Gauge {
     }
 
     /// The impulse of the last so many `seconds`.
-    pub(crate) fn impulse_in(&self, seconds: f64) -> f64 {
+    fn impulse_in(&self, seconds: f64) -> f64 {
         let mut impulse = self.total.impulse;
         let mut beyond = self.total.seconds - seconds;
         for sample in &self.window {

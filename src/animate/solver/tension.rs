@@ -1,6 +1,6 @@
 //! What the links of a rope pull with.
 
-use super::{Gauge, Method, Solver, TENSION_SECONDS};
+use super::{Gauge, Method, Solver, gauge::TENSION_SECONDS};
 
 /// The share by which the pulls of Newton's method vary from substep to substep.
 const NOISE: f64 = 0.3;

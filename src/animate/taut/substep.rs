@@ -8,7 +8,6 @@ use super::{
     taut_line::{Soundness, growth_at, swerve},
     touch,
 };
-use crate::animate::solver::TENSION_SECONDS;
 
 /// A moving collider that stretches a rope by this share has not been stopped, and passes through.
 const UNSTOPPED: f64 = 0.012;
@@ -111,8 +110,7 @@ impl Tackle {
 
         let taut = &mut self.lines[index];
         // A rope that breaks takes no more from its load than its strength.
-        let spent = taut.gauge.impulse_in(TENSION_SECONDS - seconds);
-        let most = self.make.strength.map(|it| 1.001 * it * TENSION_SECONDS.max(seconds) - spent);
+        let most = self.make.strength.map(|it| taut.gauge.impulse_to(1.001 * it, seconds));
         taut.pull.after_move(&taut.winch, &self.make, movers, most, seconds);
     }
 

@@ -236,6 +236,7 @@ fn start_lines(
             lead: (rig.length.at(start) - rig.length.seen()).x,
             feed: rig.length.velocity().x * haste,
             dimensions: DIMENSIONS,
+            tick: clocks.tick_in_frame(),
         };
         let mover_of = |collider, movers: &mut Vec<Mover>| {
             bodies.mover(holders.body_of(collider)?, movers, places)

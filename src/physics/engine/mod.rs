@@ -17,6 +17,7 @@ use bevy::{
 
 use super::{avian::prelude::*, *};
 use crate::{
+    animate::taut::Tick,
     physics::watch::{Look, Moment},
     space::Spaces,
 };
@@ -68,6 +69,11 @@ impl Clocks<'_> {
                 Moment { look, now, seconds: self.fixed.delta_secs_f64() }
             }
         }
+    }
+
+    fn tick_in_frame(&self) -> Tick {
+        let since_earlier_tick = self.fixed.overstep() + self.fixed.delta();
+        if since_earlier_tick < self.frames.delta() { Tick::Later } else { Tick::First }
     }
 
     /// The time that Avian will simulate in this tick, unless that is none.

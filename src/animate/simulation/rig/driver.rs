@@ -7,7 +7,7 @@ use crate::animate::{
         changes::{Change, Misfit},
         clock::MAX_FRAME_SECONDS,
     },
-    taut::{self, Course, Mover},
+    taut::{self, Course, Mover, Tick},
 };
 
 /// The longest substep of lines that no physics engine runs.
@@ -88,6 +88,7 @@ impl State {
             size: self.size - feed * seconds,
             feed,
             dimensions: self.placement.dimensions,
+            tick: Tick::First,
         };
         let mut movers = core::mem::take(&mut self.rig.movers);
         movers.clear();

@@ -23,7 +23,7 @@ use crate::animate::{
         scene::Setting,
         state::Stage,
     },
-    taut::{Mover, Tackle},
+    taut::{Mover, Tackle, Tick},
 };
 
 /// On a rope whose lines this engine runs.
@@ -53,6 +53,7 @@ pub(crate) struct Step<'a> {
     /// How fast its length is growing.
     pub(crate) feed: f64,
     pub(crate) dimensions: BodyDimensions,
+    pub(crate) tick: Tick,
 }
 
 #[derive(SystemParam)]
@@ -114,6 +115,7 @@ impl Rigging<'_, '_> {
             seconds: step.seconds,
             size: (state.size + step.lead).max(0.0),
             feed: step.feed,
+            tick: step.tick,
             dimensions: if is_flat { BodyDimensions::Two } else { BodyDimensions::Three },
         };
         let pins = step.pins.iter().copied().filter(|pin| pin.knot <= model.last_knot());

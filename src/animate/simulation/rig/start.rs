@@ -10,7 +10,7 @@ use crate::animate::{
     BodyDimensions,
     simulation::{State, nearby::Search, sighting::as_seen},
     solver::Bounds,
-    taut::{Course, Make, Mover, Order, Prop, Response, TautLine, Tie},
+    taut::{Course, Make, Mover, Order, Prop, Response, TautLine, Tick, Tie},
 };
 
 /// As a share of the rope's length, how far its lines keep from edges.
@@ -48,6 +48,7 @@ pub(crate) struct Outset {
     pub(crate) feed: f64,
     /// Those of its lines.
     pub(crate) dimensions: BodyDimensions,
+    pub(crate) tick: Tick,
 }
 
 impl State {
@@ -75,7 +76,12 @@ impl State {
             let make = rig.tackle.make;
             let way = rig.way.between(shares).map(|point| make.confine(point));
             let share = shares[1] - shares[0];
-            let order = Order { depth, rest: outset.size * share, feed: outset.feed * share };
+            let order = Order {
+                depth,
+                rest: outset.size * share,
+                feed: outset.feed * share,
+                tick: outset.tick,
+            };
             rig.tackle.draw_line(line, [start].into_iter().chain(way).chain([end]), order, movers);
         }
     }

@@ -320,3 +320,39 @@ fn a_sleeping_load_feels_a_change_of_its_mass_or_of_gravity() {
     game.frames(32);
     assert_near(tension(&game, rope), 50.0 * 1.62, 1.62);
 }
+
+#[test]
+fn a_puller_whose_speed_changes_in_each_tick_pulls_steadily() {
+    for (kind, hertz) in KINDS.into_iter().flat_map(|kind| [32_u16, 60, 128].map(|it| (kind, it))) {
+        // Beyond half of gravity, the slack of one tick outlasts it, and the load really bounces.
+        for acceleration in [5.0, -4.0] {
+            let mut game = game_at(hertz.into());
+            let [rope, _] = hang(&mut game, of_length(3.0), kind, 20.0, 3.0);
+            let lift = game.spawn(Transform::default());
+            game.edit::<Rope>(rope).pin(0, lift);
+            game.frames(hertz as usize);
+            let pull = 20.0 * (G + acceleration);
+            for frame in 1..=hertz {
+                let time = f32::from(frame) / f32::from(hertz);
+                game.edit::<Transform>(lift).translation.y = acceleration * time * time / 2.0;
+                game.update();
+                assert_eq!(game.get::<Rope>(rope).length, 3.0, "it broke at {time}, {hertz} Hz");
+                if time > 0.3 {
+                    game.edit::<Rope>(rope).strength = Some(1.15 * pull);
+                    assert_near(tension(&game, rope), pull, (0.1 * pull).into());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_dead_stop_is_read_however_many_ticks_a_frame_has() {
+    for slack in (0..8).map(|step| 1.0 + 0.04 * step as f32) {
+        let mut game = weightless_game();
+        let [rope, load] = hang(&mut game, of_length(2.0 + slack), LoadKind::Body, 10.0, 2.0);
+        game.insert(load, LinearVelocity(vector(0., -5.)));
+        game.set_frame_seconds(1.0 / 20.0);
+        assert_near(peak_tension(&mut game, rope, 16), 10.0 * 5.0 * 50.0, 250.0);
+    }
+}
