@@ -371,9 +371,10 @@ impl Pull {
             return Law::Rigid { hold, drag, reel: drag, brake: 0.0 };
         };
         // A winch of limited force has to build up real speed, and takes that back as it slows.
+        let backlash = winch.backlash / seconds;
         Law::Rigid {
-            hold,
-            drag: Limit { rate: paid_out - closing, impulse: most },
+            hold: hold + backlash,
+            drag: Limit { rate: paid_out + backlash - closing, impulse: most },
             reel: Limit { rate: reeled, impulse: (force * seconds).min(most) },
             brake: self.brake(),
         }

@@ -10,6 +10,10 @@ use super::Make;
 /// A rope that does not stretch makes up a jump below this share of its length at once.
 const SLIGHT_JUMP: f64 = 0.05;
 
+/// A winch of limited force gives back up to this share of the rope before its ratchet holds. Without
+/// that, it would lock in all the force with which its load has struck a wall.
+const BACKLASH: f64 = 0.01;
+
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Winch {
     /// The length that the game wants.
@@ -20,6 +24,9 @@ pub(super) struct Winch {
     pub(super) excess: f64,
     /// By how much the line was longer than the rope that is out, when it was last measured.
     stretch: f64,
+    /// How much of what it has lately taken in it would give back, and the most that can be.
+    pub(super) backlash: f64,
+    most_backlash: f64,
     /// `None` before the first frame.
     outset: Option<Outset>,
 }
@@ -34,7 +41,15 @@ struct Outset {
 impl Winch {
     /// `strain` is the most that an elastic rope is to start with.
     pub(super) fn new(rest: f64, strain: f64) -> Self {
-        Self { rest, feed: 0.0, excess: 0.0, stretch: strain * rest, outset: None }
+        Self {
+            rest,
+            feed: 0.0,
+            excess: 0.0,
+            stretch: strain * rest,
+            backlash: 0.0,
+            most_backlash: 0.0,
+            outset: None,
+        }
     }
 
     pub(super) fn out(&self) -> f64 {
@@ -58,6 +73,9 @@ impl Winch {
         if jump > slight {
             self.excess += jump;
         }
+        let is_straining = make.winch_force.is_some() && (feed < 0.0 || self.excess > 0.0);
+        self.most_backlash =
+            if is_straining && make.stiffness.is_none() { BACKLASH * self.out() } else { 0.0 };
         self.measure(length);
 
         // How slack it is makes no difference to what it holds.
@@ -80,7 +98,9 @@ impl Winch {
 
     /// As a ratchet does, it keeps whatever excess has gone slack.
     pub(super) fn measure(&mut self, length: f64) {
-        self.excess = self.excess.min((length - self.rest).max(0.0));
+        let most = self.excess + self.backlash.min(self.most_backlash);
+        self.excess = (length - self.rest).clamp(0.0, most);
+        self.backlash = (most - self.excess).min(self.most_backlash);
         self.stretch = length - self.out();
     }
 

@@ -356,3 +356,25 @@ fn a_dead_stop_is_read_however_many_ticks_a_frame_has() {
         assert_near(peak_tension(&mut game, rope, 16), 10.0 * 5.0 * 50.0, 250.0);
     }
 }
+
+#[test]
+fn a_winch_that_draws_its_load_against_a_wall_stalls_at_its_own_force() {
+    for (speed, hertz) in [(0.2, 60_u16), (1.0, 60), (1.0, 120), (3.0, 60)] {
+        let mut game = game_at(hertz.into());
+        for side in [-1.1, 1.1] {
+            spawn_fixture(&mut game, block(2.0, 0.5), side, -2.0);
+        }
+        let winch = of_length(3.0).with_winch_force(500.0);
+        let [rope, load] = hang(&mut game, winch, LoadKind::Body, 10.0, 3.0);
+        game.insert(load, block(1.0, 1.0));
+        let mut peak = 0.0_f32;
+        for _ in 0..3 * hertz {
+            let length = &mut game.edit::<Rope>(rope).length;
+            *length = (*length - speed / f32::from(hertz)).max(2.0);
+            peak = peak.max(peak_tension(&mut game, rope, 1));
+        }
+        assert_near(game.position(load).y, -2.75, 0.02);
+        assert_near(tension(&game, rope), 500.0, 50.0);
+        assert!(peak < 550.0, "{peak} at {speed} and {hertz} Hz");
+    }
+}
