@@ -22,6 +22,7 @@ mod substep;
 mod taut_line;
 mod touch;
 mod winch;
+mod wrap;
 
 use bevy::math::DVec3;
 
@@ -33,6 +34,7 @@ pub(crate) use substep::solve;
 use taut_line::Soundness;
 pub(crate) use taut_line::TautLine;
 use touch::Touch;
+pub(crate) use wrap::Wrap;
 
 /// What a rope is made of and hangs in, in the game's units.
 #[derive(Clone, Copy, Default)]

@@ -20,7 +20,10 @@ mod way;
 
 use core::ops::Range;
 
-use bevy::{math::DAffine3, prelude::*};
+use bevy::{
+    math::{DAffine3, DVec3},
+    prelude::*,
+};
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -31,7 +34,7 @@ use super::{
 use crate::animate::{
     Dynamics,
     solver::Anchor,
-    taut::{Mover, Tackle},
+    taut::{Mover, Tackle, Wrap},
 };
 pub(super) use saved::SavedRig;
 pub(super) use spacing::Spacing;
@@ -60,6 +63,8 @@ pub(in crate::animate) struct Rig {
     lies: Vec<Lie>,
     /// The entity of each of its props.
     props: Vec<Entity>,
+    /// Those that its lines were round in the last frame.
+    wraps: Vec<(Entity, Wrap)>,
     /// The greatest strain of its lines when it last had any. `None` until then.
     strain: Option<f64>,
     /// The loads, unless an engine has them.
@@ -159,6 +164,23 @@ impl Rig {
                 *lie = Lie::UNTRUSTED;
             }
         }
+    }
+
+    /// Comes before the props are replaced.
+    fn note_wraps(&mut self) {
+        self.wraps.clear();
+        self.wraps.extend(self.tackle.wraps().map(|wrap| (self.props[wrap.prop], wrap)));
+    }
+
+    /// See [`Tackle::keep_wrap`].
+    fn keep_wraps(&mut self, shift: DVec3, length: f64) -> bool {
+        let mut has_moved = false;
+        for (entity, wrap) in &self.wraps {
+            if let Some(prop) = self.props.iter().position(|it| it == entity) {
+                has_moved |= self.tackle.keep_wrap(*wrap, prop, shift, length);
+            }
+        }
+        has_moved
     }
 
     pub(super) fn disturb(&mut self) {

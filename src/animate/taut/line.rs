@@ -77,7 +77,7 @@ impl Bend {
         self.on_edge() + self.side * props.skin
     }
 
-    fn position(&self, props: &Props) -> DVec3 {
+    pub(super) fn position(&self, props: &Props) -> DVec3 {
         props.all[self.prop].motions[1].transform_point3(self.off_edge(props))
     }
 

@@ -14,7 +14,7 @@ use crate::animate::{
 #[derive(Clone)]
 pub(crate) struct Prop {
     /// All of it, or a box around its `pieces`.
-    whole: Solid,
+    pub(super) whole: Solid,
     pieces: Option<Arc<Shape>>,
     pub(super) dimensions: BodyDimensions,
     pub(super) course: Course,

@@ -62,10 +62,16 @@ impl State {
         mover_of: impl FnMut(Entity, &mut Vec<Mover>) -> Option<usize>,
     ) {
         self.note_way();
-        self.go_with_ties(pins.clone());
+        let shift = self.jump_of_ties(pins.clone());
+        self.rig.way.shift(shift);
         self.rig.tackle.make = self.make(outset, frame);
         self.take_ties(pins, frame, movers);
+        self.rig.note_wraps();
         self.take_props(outset, frame, movers, mover_of);
+        if self.rig.keep_wraps(shift, self.size) {
+            self.note_way();
+            self.rig.way.shift(shift);
+        }
 
         let depth = 2.0 * self.solver.structure.spacing();
         let rig = &mut self.rig;
@@ -140,16 +146,14 @@ impl State {
     }
 
     /// If all the pins have jumped since the knots last moved, the way has gone with them.
-    fn go_with_ties(&mut self, pins: impl Iterator<Item = PinOutset>) {
+    fn jump_of_ties(&self, pins: impl Iterator<Item = PinOutset>) -> DVec3 {
         let way = &self.rig.way;
         let jumps = pins.map(|pin| {
             self.placement.confine(pin.course.pivot)
                 - way.position_at(self.spacing.even_share(pin.knot))
         });
         let least = jumps.min_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
-        if let Some(jump) = least.filter(|jump| jump.length() > 0.1 * self.size) {
-            self.rig.way.shift(jump);
-        }
+        least.filter(|jump| jump.length() > 0.1 * self.size).unwrap_or_default()
     }
 
     fn make(&self, outset: Outset, Frame { dynamics, material, .. }: Frame) -> Make {

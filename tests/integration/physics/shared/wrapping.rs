@@ -31,11 +31,11 @@ pub(super) fn load_end(
 pub(super) const KINDS: [LoadKind; 2] = [LoadKind::Body, LoadKind::Follower];
 
 /// Avian's and the plugin's own.
-fn spawn_peg(game: &mut Game, is_avians: bool, radius: f32, x: f32, y: f32) {
+fn spawn_peg(game: &mut Game, is_avians: bool, radius: f32, x: f32, y: f32) -> Entity {
     match is_avians {
         true => spawn_fixture(game, peg(radius), x, y),
         false => game.spawn((KnotCollider::Sphere { radius }, Transform::from_xyz(x, y, 0.0))),
-    };
+    }
 }
 
 #[test]
@@ -277,4 +277,31 @@ fn a_platform_that_goes_through_a_loaded_rope_lends_the_load_no_speed_that_it_do
         speeds[1] = speeds[1].max(velocity(&game, load).length());
     }
     assert!(speeds[1] < 1.5 * speeds[0] && speeds[1] < 20.0, "{speeds:?}");
+}
+
+#[test]
+fn a_rope_stays_on_a_pulley_that_jumps_a_little_or_grows() {
+    let changes = [(0.5, 0.1, 1.0), (0.5, 0.7, 1.0), (0.1, 0.3, 1.0), (0.5, 0.0, 1.4)];
+    for (kind, is_avians) in [(KINDS[0], true), (KINDS[1], true), (KINDS[1], false)] {
+        for (radius, rise, scale) in changes {
+            let mut game = game_at(60.0);
+            let pulley = spawn_peg(&mut game, is_avians, radius, 0.0, 0.0);
+            let side = 1.05 * radius;
+            let shape = [vec2(-side, -5.), vec2(-side, side), vec2(side, side), vec2(side, -5.)];
+            let shape = shape.map(|point| point.extend(0.0));
+            let rope = game.spawn(Rope::from_shape(shape).with_knots(25).with_mass(0.01));
+            let loads = [(0.0, shape[0]), (1.0, shape[3])]
+                .map(|(end, place)| load_end(&mut game, rope, kind, end, 2.0, place));
+            loads.iter().for_each(|it| game.insert(*it, CollisionLayers::NONE));
+            game.frames(400);
+            let height =
+                |game: &Game| loads.iter().map(|it| game.position(*it).y / 2.0).sum::<f32>();
+            let before = height(&game);
+
+            game.insert(pulley, Transform::from_xyz(0., rise, 0.).with_scale(Vec3::splat(scale)));
+            game.frames(200);
+            let lifted = rise + radius * (scale - 1.0) * PI / 2.0;
+            assert_near(height(&game) - before, lifted, 0.03);
+        }
+    }
 }
