@@ -188,6 +188,8 @@ pub(super) struct Solver {
     method: Method,
     recovery: recovery::Recovery,
     contacts: Vec<Contact>,
+    /// In how many passes of this frame a rope has met a collider.
+    pub(super) touches: u32,
     tethers: Tethers,
     chain: ChainScratch,
     /// Room for one row of a closed cloth.
@@ -283,6 +285,7 @@ impl Solver {
         // A collider can put a rope under any tension.
         if self.is_rope() {
             scenery.find_contacts(&self.particles, span, &mut self.contacts);
+            self.touches += u32::from(!self.contacts.is_empty());
         }
         let is_light = self.loads.is_empty()
             && self.strength.is_none()

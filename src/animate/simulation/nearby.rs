@@ -117,17 +117,19 @@ impl Nearby {
         }
     }
 
-    /// Lets through each collider that is on these `links` and `gives_way`. Returns whether there is one.
+    /// Lets through each collider that `gives_way`, and has been on these `links` in the last so many
+    /// `seconds`. Returns whether there is one.
     pub(super) fn let_through(
         &mut self,
         rope: &Solver,
         links: Range<usize>,
+        seconds: f64,
         gives_way: impl Fn(&Neighbour) -> bool,
     ) -> bool {
         let count = self.passing.len();
         for index in 0..self.neighbours.len() {
             let neighbour = &self.neighbours[index];
-            if gives_way(neighbour) && !self.is_clear_of(neighbour, rope, links.clone(), 0.0) {
+            if gives_way(neighbour) && !self.is_clear_of(neighbour, rope, links.clone(), seconds) {
                 self.pass(neighbour.entity);
             }
         }
@@ -315,6 +317,11 @@ impl Nearby {
 }
 
 impl Neighbour {
+    /// Whether it is a part of the character that the body hangs from.
+    pub(super) fn is_attached(&self) -> bool {
+        self.bond == Bond::Attached
+    }
+
     fn spare_all(&self) -> Root {
         Root { obstacles: self.obstacles.clone(), knots: 0..usize::MAX }
     }

@@ -23,6 +23,7 @@ impl Solver {
 
     /// Runs before a frame's first substep.
     pub(crate) fn start_frame(&mut self) {
+        self.touches = 0;
         if !self.has_loads() {
             self.gauges.clear();
         } else if self.gauges.is_empty() {

@@ -143,3 +143,27 @@ fn a_marked_jump_takes_the_speed_that_follows_it_as_a_part_of_it() {
     game.world_mut().flush();
     game.play(0.5, |game, _| assert!(lean(game.tip(cord)) < 0.5));
 }
+
+#[test]
+fn a_cord_that_catches_on_its_character_is_not_let_through_it() {
+    let half_size = vec3(0.3, 0.6, 0.15);
+    for speed in (0..24).map(|step| 4.0 + 0.125 * step as f32) {
+        let mut game = Game::at_rate(144.0);
+        let fencer = game.spawn(Transform::default());
+        game.spawn((
+            KnotCollider::Cuboid { half_size },
+            Transform::from_xyz(0., -0.5, 0.2),
+            ChildOf(fencer),
+        ));
+        let cord = game.spawn((hanging(0.6).with_knots(9), ChildOf(fencer)));
+        game.frames(30);
+        game.play(2.0, |game, time| {
+            for knot in game.points(cord) {
+                let depth = (half_size - (knot - vec3(0., -0.5, 0.2)).abs()).min_element();
+                assert!(depth < 0.02, "{depth} deep after {time} s at {speed}");
+            }
+            let lunge = time.min(0.3) - (time - 0.3).clamp(0.0, 0.3);
+            game.edit::<Transform>(fencer).translation.z = speed * lunge;
+        });
+    }
+}

@@ -4,9 +4,18 @@ use core::ops::Range;
 
 use super::{Driver, Frame, Lie, STRAINED};
 use crate::animate::{
-    simulation::{State, changes::Change, clock::Clock, nearby::Neighbour, rest::Rest},
+    simulation::{
+        State,
+        changes::Change,
+        clock::{Clock, MAX_FRAME_SECONDS},
+        nearby::Neighbour,
+        rest::Rest,
+    },
     solver::Particle,
 };
+
+/// What [`STRAINED`] is for links that have been struck, and have come clear again within the frame.
+const STRUCK: f64 = 0.015;
 
 /// The knots as they were before a try at a frame.
 #[derive(Clone, Default)]
@@ -39,23 +48,28 @@ impl State {
     /// If the knots have met something that they cannot deal with alone, puts them back as they were,
     /// sees to that, and returns true.
     pub(super) fn try_again(&mut self, change: Change, frame: Frame) -> bool {
-        if !self.solver.was_in_contact() && !self.rig.has_lines() {
+        let is_caught = self.solver.was_in_contact() || self.rig.has_lines();
+        if !is_caught && self.solver.touches == 0 {
             return false;
         }
-        if !self.rig.has_lines() && self.has_heavy_loads(frame.material) {
+        if is_caught && !self.rig.has_lines() && self.has_heavy_loads(frame.material) {
             self.restore_knots();
             self.start_own_lines(change, frame);
             return true;
         }
-        let Some(links) = self.strained_links() else {
+        let Some(links) = self.strained_links(if is_caught { STRAINED } else { STRUCK }) else {
             return false;
         };
 
         // Between two ties, a line decides what must give. A free end can only have been pinched.
         let is_free_end = !self.is_tied(links.start) || !self.is_tied(links.end);
         let bears = self.rig.bears(frame.material);
-        let gives_way = |it: &Neighbour| it.is_dynamic && !bears || it.is_moving && is_free_end;
-        let is_freed = self.nearby.let_through(&self.solver, links.clone(), gives_way);
+        let gives_way = |it: &Neighbour| {
+            let is_loose = it.is_dynamic && !bears;
+            if is_free_end { (is_loose || it.is_moving) && !it.is_attached() } else { is_loose }
+        };
+        let seconds = frame.scene.seconds.min(MAX_FRAME_SECONDS);
+        let is_freed = self.nearby.let_through(&self.solver, links.clone(), seconds, gives_way);
         if is_free_end && !is_freed {
             self.tear_free(links);
             return false;
@@ -94,8 +108,8 @@ impl State {
     }
 
     /// The loose links between two ties, or beyond the last, if they are longer than they may be.
-    pub(super) fn strained_links(&self) -> Option<Range<usize>> {
-        let limit = STRAINED + self.solver.elasticity.map_or(0.0, |it| it.give);
+    fn strained_links(&self, limit: f64) -> Option<Range<usize>> {
+        let limit = limit + self.solver.elasticity.map_or(0.0, |it| it.give);
         let links = &self.solver.structure.links;
         let mut start = 0;
         let mut length = 0.0;

@@ -305,3 +305,21 @@ fn a_rope_stays_on_a_pulley_that_jumps_a_little_or_grows() {
         }
     }
 }
+
+#[test]
+fn a_fast_body_does_not_stretch_the_rope_that_it_passes_through() {
+    for speed in [10.0, 15.0, 20.0, 40.0] {
+        for body in [RigidBody::Dynamic, RigidBody::Kinematic] {
+            let mut game = game_at(60.0);
+            let rope = game.spawn(Rope::between(Vec3::X * -3.0, Vec3::X * 3.0, 6.3));
+            game.frames(60);
+            let thrown = spawn_crate(&mut game, 0.2, 2.0);
+            game.insert(thrown, (body, LinearVelocity(vector(0., -speed))));
+            for _ in 0..60 {
+                game.update();
+                let length = drawn_length(&game, rope);
+                assert!(length < 1.02 * 6.3, "{length} at {speed}, {body:?}");
+            }
+        }
+    }
+}
