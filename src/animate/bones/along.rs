@@ -9,8 +9,9 @@ use bevy::{
 /// tentacle, or a modelled chain on a [`Rope`](crate::animate::Rope).
 ///
 /// Each joint is on the path, and the bones keep their lengths. They roll with the path's
-/// [frames](crate::path::BezierPath::frame_at), whose up is the model's +Y. Past an open path's ends,
-/// they go straight on. Removing the component puts them back in their pose.
+/// [frames](crate::path::BezierPath::frame_at), whose up is the model's +Y. A chain that is modelled
+/// along Y starts with no twist instead. Past an open path's ends, they go straight on.
+/// Removing the component puts them back in their pose.
 ///
 /// At a fork, the longest branch is laid and the others keep their pose. From a bone with
 /// [`SpringBones`](super::SpringBones) on, the chain swings.

@@ -1,5 +1,7 @@
 //! Laying a chain of bones along a path.
 
+use core::f32::consts::PI;
+
 use bevy::{ecs::entity::EntityHashSet, math::Affine3A, prelude::*};
 
 use super::{
@@ -15,6 +17,10 @@ use crate::{
 /// The search for a joint's place ends when it is within this share of the bone's length.
 const PRECISION: f32 = 1e-5;
 const MAX_STEPS: usize = 64;
+
+/// Cosines: from the model's Y to a chain that is upright, and from that to a path that starts the other way.
+const UPRIGHT: f32 = 0.9;
+const OPPOSITE: f32 = -0.5;
 
 /// A path in the world, which goes straight on past its ends.
 struct Rail<'a> {
@@ -121,16 +127,20 @@ fn lay_chain(
         let arm = pose.rotation * (pose.scale * child_pose.map_or(Vec3::ZERO, |it| it.translation));
         let mut shown = pose;
         if let Some(axis) = arm.try_normalize() {
-            up = match earlier_axis.replace(axis) {
-                Some(earlier) => Quat::from_rotation_arc(earlier, axis) * up,
-                None => side_nearest(up, axis),
-            };
             let joint = above.transform_point3(pose.translation);
             let next = rail.reach(joint, above.transform_vector3(arm).length(), distance);
             let from_world = space::invert(above)?;
             let forward = from_world.transform_vector3(rail.position_at(next) - joint);
             let path_up = rail.path.frame_at(distance.midpoint(next)).up;
             let path_up = (from_world * rail.to_world).transform_vector3(*path_up);
+            up = match earlier_axis.replace(axis) {
+                Some(earlier) => Quat::from_rotation_arc(earlier, axis) * up,
+                // An upright chain has no up of its own, and nor has a path that starts upright.
+                None if axis.dot(up).abs() > UPRIGHT => {
+                    least_turn(axis, forward).inverse() * path_up
+                }
+                None => up,
+            };
             let turn = facing(forward, path_up) * facing(axis, up).inverse();
             shown.rotation = (turn * pose.rotation).normalize();
             distance = next;
@@ -162,15 +172,15 @@ fn model_up(root: Entity, parent_to_world: Affine3A, skeleton: &Skeleton, spaces
     to_parent.map_or(Vec3::Y, |it| Vec3::from(it.y_axis).normalize_or(Vec3::Y))
 }
 
-/// The direction across a unit `axis` that is nearest to `up`. An upright chain takes its left in the
-/// XY plane, so that one in 2D stays flat.
-fn side_nearest(up: Vec3, axis: Vec3) -> Vec3 {
-    let side = if axis.dot(up).abs() < 0.9 {
-        up.reject_from_normalized(axis)
-    } else {
-        Vec3::Z.cross(axis)
-    };
-    side.try_normalize().unwrap_or_else(|| axis.any_orthonormal_vector())
+/// Takes a unit `axis` to `forward` without twisting. Near the opposite direction the shortest turn
+/// would spin, so there it first turns over about Z, which keeps a chain in 2D flat.
+fn least_turn(axis: Vec3, forward: Vec3) -> Quat {
+    let forward = forward.normalize_or(axis);
+    if axis.dot(forward) > OPPOSITE {
+        return Quat::from_rotation_arc(axis, forward);
+    }
+    let hinge = Vec3::Z.reject_from_normalized(axis).normalize_or(Vec3::X);
+    Quat::from_rotation_arc(-axis, forward) * Quat::from_axis_angle(hinge, PI)
 }
 
 fn facing(forward: Vec3, up: Vec3) -> Quat {

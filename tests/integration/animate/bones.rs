@@ -355,3 +355,23 @@ fn a_pose_that_is_edited_in_ticks_takes_in_none_of_the_swing() {
         assert_eq!(game.get::<Transform>(bone), game.get::<Transform>(twin));
     }
 }
+
+#[test]
+fn an_upright_tentacle_does_not_twist_whichever_way_its_path_leans() {
+    let leans = [Vec3::ZERO, Vec3::X, Vec3::NEG_X, Vec3::Z, vec3(-0.6, 0., -0.8)];
+    for (lean, way) in leans.into_iter().flat_map(|it| [(it, Vec3::Y), (it, Vec3::NEG_Y)]) {
+        let mut game = Game::at_rate(60.0);
+        let direction = (way + 0.1 * lean).normalize();
+        let path = game.spawn(Spline::new([Vec3::ZERO, direction * 3.0]));
+        let mut bones = vec![game.spawn(BonesAlong::new(path))];
+        for index in 0..4 {
+            bones.push(game.spawn((Transform::from_xyz(0., 0.4, 0.), ChildOf(bones[index]))));
+        }
+        game.frames(2);
+        assert_at(game.position(bones[4]), direction * 1.6, 1e-4);
+        for bone in bones {
+            // It leans by a tenth of a radian.
+            assert_at(*game.get::<GlobalTransform>(bone).back(), Vec3::Z, 0.101);
+        }
+    }
+}
