@@ -2,11 +2,15 @@
 //!
 //! A line takes its correction back along itself. But a contact may have turned that speed aside, as
 //! when a load is dragged along a wall or freed from a jam, and an engine solves its contacts apart
-//! from the lines. So while a line corrects, its loads gain no more energy than a fall would give.
+//! from the lines. So while a line corrects, its loads gain no more energy than a fall and a steady
+//! winch would give.
 
 use bevy::math::DVec3;
 
 use super::{Mover, Response, Tackle, mover::Lever};
+
+/// For two free bodies, which each go slower than the line turns.
+const WINDING_MARGIN: f64 = 1.5;
 
 impl Tackle {
     pub(super) fn govern(&self, movers: &mut [Mover], seconds: f64) {
@@ -28,7 +32,10 @@ impl Tackle {
             let before = Spread::of(levers, movers, pin_velocity, |mover| mover.velocity_before);
             let now = Spread::of(levers, movers, pin_velocity, |mover| mover.velocity);
 
-            let most = limit.max(before.speed + self.make.fall * seconds);
+            // A winch does work against a swing's centripetal force, which is twice its swerve.
+            let winding = (-taut.winch.feed).max(0.0) / before.speed.max(limit);
+            let gain = self.make.fall * seconds + WINDING_MARGIN * 2.0 * taut.pull.swerve * winding;
+            let most = limit.max(before.speed + gain);
             if now.speed > most {
                 for lever in levers {
                     let mover = &mut movers[lever.mover];

@@ -23,7 +23,10 @@ impl State {
         let is_wrapped = self.rig.tackle.lines.iter().any(|it| !it.line.is_straight());
         let is_held = self.rig.lies.contains(&Lie::OnLine);
         let is_among_colliders = self.solver.was_in_contact() || self.rig.first_way.is_some();
+        // Only a line speeds a swing up as it is wound in.
+        let is_wound_in = has_loads && change.growth < 0.0 && change.is_steady;
         let is_needed = material.winch_force.is_some()
+            || is_wound_in
             || is_wrapped && (is_held || has_loads)
             || self.rig.has_lines() && self.rig.tackle.is_touching()
             || has_loads && (material.axial_stiffness.is_some() || is_among_colliders);

@@ -378,3 +378,23 @@ fn a_winch_that_draws_its_load_against_a_wall_stalls_at_its_own_force() {
         assert!(peak < 550.0, "{peak} at {speed} and {hertz} Hz");
     }
 }
+
+#[test]
+fn a_whirling_load_that_is_wound_in_keeps_its_angular_momentum() {
+    for (kind, speed) in KINDS.into_iter().flat_map(|kind| [0.5, 1.0, 3.0].map(|it| (kind, it))) {
+        let mut game = weightless_game();
+        let [rope, load] = hang(&mut game, of_length(8.0), kind, 10.0, 8.0);
+        match kind {
+            LoadKind::Body => game.insert(load, LinearVelocity(vector(4., 0.))),
+            LoadKind::Follower => game.edit::<RopeLoad>(load).apply_impulse(Vec3::X * 4.0),
+        }
+        game.frames(16);
+        let momentum = |game: &Game| game.position(load).cross(velocity(game, load)).z;
+        let before = momentum(&game);
+        while game.get::<Rope>(rope).length > 4.0 {
+            game.edit::<Rope>(rope).length -= speed / 64.0;
+            game.update();
+        }
+        assert_near(momentum(&game) / before, 1.0, 0.1);
+    }
+}
