@@ -56,6 +56,10 @@ impl State {
     /// Notes the moves, and does nothing about them. `before` is the placement of the last frame.
     pub(super) fn observe_mount<M: Model>(&mut self, model: &M, scene: &Scene, before: &Placement) {
         let is_teleported = matches!(self.stage, Stage::Teleported | Stage::Paused);
+        let has_jumped = self.mount.origin.jumps.update(scene.jumps_of(None)) || is_teleported;
+        if has_jumped && scene.berth.is_none() {
+            self.jump_out_of_vehicle();
+        }
         self.observe_vehicle(scene, is_teleported);
         let reading = Reading {
             seconds: scene.seconds,
@@ -85,16 +89,23 @@ impl State {
         mount.turning.observe(facing, unfelt, is_marked, scene.seconds);
 
         let origin = &mut mount.origin;
-        let is_marked = origin.jumps.update(scene.jumps_of(None));
         if mount.pins.now.is_empty() {
             let [from, to] =
                 [before, &self.placement].map(|it| it.confine(it.to_world.translation));
             let moved = reading.moved(from, to);
-            origin.movement = if is_marked || is_teleported {
+            origin.movement = if has_jumped {
                 origin.history.jump(moved)
             } else {
                 origin.history.observe(moved, scene.seconds)
             };
+        }
+    }
+
+    /// One who respawns out of a vehicle leaves its speed behind.
+    fn jump_out_of_vehicle(&mut self) {
+        if let Some(vehicle) = self.mount.vehicle.take() {
+            self.mount.velocity -= vehicle.velocity;
+            self.solver.speed_up(-vehicle.velocity, self.clock.lag());
         }
     }
 

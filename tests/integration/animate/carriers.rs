@@ -116,3 +116,17 @@ fn one_who_walks_on_a_turning_ship_feels_none_of_its_turning() {
         }
     });
 }
+
+#[test]
+fn a_respawn_out_of_a_vehicle_swings_nothing() {
+    for rate in RATES {
+        let mut game = Game::at_rate(rate);
+        let train = game.spawn((Carrier::default(), Transform::default()));
+        let rider = game.spawn((Transform::default(), ChildOf(train)));
+        let cord = game.spawn((hanging(0.6), ChildOf(rider)));
+        game.play(2.0, |game, time| game.edit::<Transform>(train).translation.x = 20.0 * time);
+        game.world_mut().commands().entity(rider).remove::<ChildOf>().queue(MarkJump);
+        game.world_mut().flush();
+        game.play(0.5, |game, _| assert_at(game.tip(cord), Vec3::NEG_Y * 0.6, 0.01));
+    }
+}
