@@ -46,6 +46,7 @@ pub(super) use gauge::Gauge;
 pub(super) use mass::Burden;
 use newton::Newton;
 pub(super) use resample::spread_along;
+pub(super) use reshape::Twirl;
 pub(super) use saved::SavedSolver;
 pub(super) use shape::Piece;
 pub(crate) use shape::Shape;

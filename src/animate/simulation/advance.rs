@@ -46,6 +46,9 @@ const WHIRL_SECONDS: f64 = 0.2;
 /// Knots that would be carried on by more than this share of a link take another substep.
 const LONGEST_CARRY: f64 = 0.1;
 
+/// As a share of the way to its middle, how far a knot may be carried into a collider.
+const SAFE_DEPTH: f64 = 0.25;
+
 /// How a body has been turning.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -75,16 +78,18 @@ impl State {
         self.take_impulses();
         let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
         self.take_recoils(seconds);
-        let reference_gravity = self.reference_gravity();
+        let terms = self.terms();
         let pull = (self.gravity.length().max(self.whirl(seconds) / WHIRL_MARGIN))
-            .max(self.debt.pull(reference_gravity, seconds.max(1e-3)) / DEBT_MARGIN);
+            .max(self.debt.mean_pull(terms) / DEBT_MARGIN);
+        let is_shaken = self.note_shaking(seconds);
         self.solver.start_frame();
         let structure = &self.solver.structure;
         let is_cloth = structure.rows() > 1;
         let spacing = structure.spacing();
         let mut step = stable_step(structure, pull, weight_share);
-        if self.solver.has_loads() {
-            // The velocity of a load is read in each frame, and must be that of the frame's end.
+        // The velocity of a load is read in each frame, and must be that of the frame's end. And knots
+        // that are carried on to that in straight lines meet no collider.
+        if self.solver.has_loads() || is_shaken && self.could_cut_through(step) {
             step = self.clock.even_step(step, seconds);
         }
         let airflow = scene.airflow.map(|airflow| airflow.for_spacing(spacing));
@@ -97,7 +102,6 @@ impl State {
             creep_damping: (is_cloth || self.solver.was_in_contact())
                 .then_some(forces.damping + forces.drag),
         };
-        let is_shaken = self.note_shaking(seconds);
         let scenery = self.nearby.scenery(spacing);
 
         self.clock.start_frame(seconds);
@@ -108,8 +112,12 @@ impl State {
         while broken.is_none()
             && let Some(substep) = self.clock.next_substep(step, seconds)
         {
-            forces.gravity = self.gravity - self.debt.pay(reference_gravity, step) / step;
+            forces.gravity = self.gravity - self.debt.pay(terms, step) / step;
             forces.still_air = self.still_air();
+            let root = self.carry.root - self.carry.velocity * (substep.lag + step);
+            if let Some(twirl) = self.debt.pay_spin(terms, root, step) {
+                self.solver.spin_up(twirl, 0.0);
+            }
             if self.clock.is_air_due(step) {
                 // How a cloth billows depends on its speed, which can change a lot in a long frame.
                 if is_cloth && substep.lag + step < lag {
@@ -165,6 +173,19 @@ impl State {
         let left = &mut self.whirl.shaken_seconds;
         *left = if is_moved { SHAKEN_SECONDS } else { (*left - seconds).max(0.0) };
         *left > 0.0
+    }
+
+    /// Whether a knot could get well into a collider in so many `seconds`.
+    fn could_cut_through(&self, seconds: f64) -> bool {
+        let swing = (self.whirl.pull * self.size).sqrt();
+        self.nearby.obstacles().iter().any(|obstacle| {
+            let form = obstacle.solid.form;
+            let lever = form.outer_radius().map_or(self.size, |radius| radius.min(self.size));
+            let speed = swing
+                + obstacle.velocity.distance(self.whirl.velocity)
+                + obstacle.spin.length() * lever;
+            speed * seconds > SAFE_DEPTH * form.inner_radius()
+        })
     }
 
     /// The velocity of the air without its wind. It goes along with whatever the knots do not feel.

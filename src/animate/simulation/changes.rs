@@ -132,6 +132,7 @@ impl State {
             misfit = misfit.max(self.misfit_to_pins(scene));
         }
         misfit = misfit.max(self.find_colliders(scene, misfit, teleport.is_some()));
+        self.take_up_spin(model.material(), scene);
         if self.carry.kind == CarryKind::Jump {
             self.rig.forget_way();
         }

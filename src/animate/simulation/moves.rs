@@ -9,6 +9,7 @@ use super::{
     Material, State,
     carry::{Carry, CarryKind, motion},
     clock::MAX_FRAME_SECONDS,
+    debt::Terms,
     judge::{Doubts, Ruling},
     pins::Hold,
     scene::Scene,
@@ -17,7 +18,7 @@ use super::{
     vehicle::Vehicle,
 };
 use crate::{
-    animate::solver::{Anchor, Bounds, Bow},
+    animate::solver::{Anchor, Bounds, Bow, Twirl},
     jump::MoveKind,
 };
 
@@ -28,6 +29,9 @@ const LONGEST_WAIT: f64 = 0.25;
 /// After a marked jump, a body takes on its root's speed for this long. An interpolated root stands
 /// still for up to two ticks before it goes on.
 const JOINING_SECONDS: f64 = 0.045;
+
+/// In radians a second. A smaller change of spin is the rounding of a rotation.
+const SLIGHT_SPIN: f64 = 1e-3;
 
 /// Which pins have jumped.
 #[derive(Clone, Copy, PartialEq)]
@@ -287,6 +291,21 @@ impl State {
         }
     }
 
+    /// The same for a change in its spin. The colliders must have been found.
+    pub(super) fn take_up_spin(&mut self, material: Option<Material>, scene: &Scene) {
+        let Carry { spin, root, velocity, .. } = self.carry;
+        let change = spin - core::mem::replace(&mut self.mount.spin, spin);
+        if change.length_squared() < SLIGHT_SPIN * SLIGHT_SPIN || !self.can_borrow(material) {
+            return;
+        }
+        let reach = self.nearby.reach_of_own(root).min(self.size);
+        if reach > 0.0 {
+            let twirl = Twirl { spin: change, root: root - velocity * self.lag(scene), reach };
+            self.solver.spin_up(twirl, self.clock.lag());
+            self.debt.lend_spin(twirl);
+        }
+    }
+
     /// A rope whose tension matters must feel a yank as it is, and so must one that lies on the ground.
     fn can_borrow(&self, material: Option<Material>) -> bool {
         let is_bound = material.is_some_and(|it| it.strength.or(it.axial_stiffness).is_some())
@@ -294,16 +313,23 @@ impl State {
         !is_bound && !self.bears_tension()
     }
 
+    pub(super) fn terms(&self) -> Terms {
+        Terms { gravity: self.reference_gravity(), natural_speed: self.natural_speed() }
+    }
+
     fn lend(&mut self, change: DVec3) {
+        if change != DVec3::ZERO {
+            self.debt.catch_up(self.terms(), self.clock.lag());
+        }
         let pins = self.mount.pins.steps().map(|(_, step)| &step.movement);
         let mut movements = pins.chain(self.mount.vehicle.as_ref().map(|it| &it.movement));
         let Some(steps) = movements.find_map(|it| self.judge.stepping(it, 1.0)) else {
-            return self.debt.lend(change);
+            return self.debt.lend(change, 0.0, 0.0);
         };
         let longest = LONGEST_WAIT * self.size / self.natural_speed();
         let wait_seconds = (steps.interval / 2.0).max(LEAST_WAIT_SECONDS).min(longest);
         let step_speed = 3.0 * steps.length / self.judge.seconds;
-        self.debt.lend_step(change, step_speed, wait_seconds, self.clock.lag());
+        self.debt.lend(change, step_speed, wait_seconds);
     }
 
     fn move_on_a_stage(&mut self, is_jump: bool) {

@@ -87,6 +87,10 @@ impl Nearby {
         self.neighbours.is_empty()
     }
 
+    pub(super) fn obstacles(&self) -> &[Obstacle] {
+        &self.obstacles
+    }
+
     pub(super) fn entities(&self) -> impl Iterator<Item = Entity> {
         self.neighbours.iter().map(|it| it.entity)
     }
@@ -94,6 +98,15 @@ impl Nearby {
     /// Whether any is not a part of what the body hangs from.
     pub(super) fn has_strangers(&self) -> bool {
         self.neighbours.iter().any(|it| it.bond == Bond::Stranger)
+    }
+
+    /// How far from a `root` the colliders reach that may be its character's.
+    pub(super) fn reach_of_own(&self, root: DVec3) -> f64 {
+        let own = self.neighbours.iter().filter(|it| it.bond != Bond::Stranger);
+        let solids = own.flat_map(|it| &self.obstacles[it.obstacles.clone()]).map(|it| it.solid);
+        let reaches =
+            solids.filter_map(|it| Some(it.centre.distance(root) + it.form.outer_radius()?));
+        reaches.fold(0.0, f64::max)
     }
 
     pub(super) fn has_movers(&self) -> bool {

@@ -76,6 +76,7 @@ struct SavedSpace {
 struct SavedMount {
     pins: Vec<SavedPin>,
     velocity: DVec3,
+    spin: DVec3,
     joining_seconds: f64,
     /// Those of the first pin's holder, and how they have been turning.
     axes: Option<DMat3>,
@@ -263,6 +264,7 @@ impl SavedMount {
             boarding: it.boarding,
         });
         Self {
+            spin: mount.spin,
             joining_seconds: mount.joining_seconds,
             pins: pins.collect(),
             velocity: mount.velocity,
@@ -276,6 +278,7 @@ impl SavedMount {
     fn load(self, knots: usize) -> Option<Mount> {
         let mut mount = Mount {
             velocity: self.velocity,
+            spin: self.spin,
             joining_seconds: self.joining_seconds,
             origin: Origin { history: self.origin, ..default() },
             ..default()

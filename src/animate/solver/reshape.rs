@@ -36,6 +36,14 @@ pub(super) struct Scratch {
     gaps: Vec<DVec3>,
 }
 
+/// A spin about a root, which fades away beyond some reach.
+#[derive(Clone, Copy)]
+pub(crate) struct Twirl {
+    pub(crate) spin: DVec3,
+    pub(crate) root: DVec3,
+    pub(crate) reach: f64,
+}
+
 impl Solver {
     /// Moves the whole body, through any colliders. Its velocities turn with it.
     pub(crate) fn carry(&mut self, by: DAffine3) {
@@ -50,6 +58,16 @@ impl Solver {
     /// on their way to where they were then.
     pub(crate) fn speed_up(&mut self, by: DVec3, lag: f64) {
         for particle in &mut self.particles {
+            particle.velocity += by;
+            particle.position -= by * lag;
+        }
+    }
+
+    /// The same for a spin.
+    pub(crate) fn spin_up(&mut self, Twirl { spin, root, reach }: Twirl, lag: f64) {
+        for particle in &mut self.particles {
+            let arm = particle.position - root;
+            let by = spin.cross(arm) * (reach * reach / arm.length_squared()).min(1.0);
             particle.velocity += by;
             particle.position -= by * lag;
         }

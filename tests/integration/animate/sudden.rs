@@ -41,8 +41,9 @@ fn the_first_frame_of_a_sudden_start_counts() {
         let rod = hanging(10.0).with_knots(2).with_drag(0.0).with_damping(0.0);
         let rod = game.spawn((rod, ChildOf(hook)));
         game.frames(5);
-        game.play(0.1, |game, time| game.edit::<Transform>(hook).translation.x = 2.0 * time);
-        // So soon, the bob has stayed where it was.
+        let dash = |time: f32| 2.0 * time.min(0.1);
+        game.play(0.25, |game, time| game.edit::<Transform>(hook).translation.x = dash(time));
+        // So soon, the bob is still where it was. It would have gone along with a jump.
         assert_near(game.get::<SoftBody>(rod).position(1).unwrap().x, 0.0, 0.01);
     }
 }
@@ -165,5 +166,42 @@ fn a_cord_that_catches_on_its_character_is_not_let_through_it() {
             let lunge = time.min(0.3) - (time - 0.3).clamp(0.0, 0.3);
             game.edit::<Transform>(fencer).translation.z = speed * lunge;
         });
+    }
+}
+
+#[test]
+fn hair_stays_before_a_thin_shield_that_is_waggled() {
+    for (rate, pace) in [120.0, 144.0, 165.0].into_iter().flat_map(|it| [(it, 14.0), (it, 18.0)]) {
+        let mut game = Game::at_rate(rate);
+        let shield = game.spawn(KnotCollider::Cuboid { half_size: vec3(0.9, 0.9, 0.03) });
+        let root = Vec3::Z * 0.06;
+        let hair = game.spawn((Hair::straight(root, root.with_y(-0.6), 6), ChildOf(shield)));
+        game.frames(30);
+        game.play(2.5, |game, time| {
+            for knot in game.points(hair) {
+                assert!(knot.z > 0.02, "{knot} after {time} s at {rate} Hz");
+            }
+            game.edit::<Transform>(shield).rotation =
+                Quat::from_rotation_y(2.5 * (pace * time).sin());
+        });
+    }
+}
+
+#[test]
+fn a_knockback_that_dies_away_within_a_few_frames_swings_as_far_at_any_rate() {
+    for (reach, decay) in [(0.1, 60.0), (0.3, 20.0), (0.3, 30.0), (0.3, 40.0), (0.4, 30.0)] {
+        let swings = [30.0, 60.0, 144.0].map(|rate| {
+            let mut game = Game::at_rate(rate);
+            let cord = game.spawn(hanging(0.6).with_knots(6));
+            game.frames(30);
+            let mut furthest = 0.0_f32;
+            game.play(1.5, |game, time| {
+                furthest = furthest.max(game.tip(cord).distance(Vec3::NEG_Y * 0.6));
+                game.edit::<Transform>(cord).translation.z = reach * (1.0 - (-decay * time).exp());
+            });
+            furthest
+        });
+        let is_alike = |it: &f32| (it - swings[1]).abs() <= 0.15 * it.max(swings[1]);
+        assert!(swings.iter().all(is_alike), "{swings:?} for {reach} at {decay}");
     }
 }
