@@ -46,6 +46,9 @@ const WHIRL_SECONDS: f64 = 0.2;
 /// Knots that would be carried on by more than this share of a link take another substep.
 const LONGEST_CARRY: f64 = 0.1;
 
+/// A strand whose knots go less than this share of a link in a substep keeps its lengths by itself.
+const GENTLE_MOVE: f64 = 0.06;
+
 /// As a share of the way to its middle, how far a knot may be carried into a collider.
 const SAFE_DEPTH: f64 = 0.25;
 
@@ -108,6 +111,7 @@ impl State {
         let lag = self.clock.lag();
         let mut broken = None;
         let mut last_step = step;
+        let mut is_gentle = false;
         let whole_speed = self.solver.whole_velocity().length();
         while broken.is_none()
             && let Some(substep) = self.clock.next_substep(step, seconds)
@@ -143,6 +147,7 @@ impl State {
             self.rest.count(step, fastest, &calm);
             broken = self.solver.breaking_link();
             last_step = step;
+            is_gentle = fastest * step * step < (GENTLE_MOVE * spacing).powi(2);
 
             // Carrying a whip's knots on in straight lines would stretch it.
             let left = self.clock.lag();
@@ -157,7 +162,8 @@ impl State {
             self.solver.finish_frame(last_step);
             self.solver.buckle(self.gravity);
         }
-        if is_shaken && !self.bears_tension() {
+        let is_exact = is_gentle && !is_cloth && scenery.is_empty();
+        if is_shaken && !is_exact && !self.bears_tension() {
             self.solver.tidy(scenery, self.clock.lag());
         }
         self.rest.end_frame();
