@@ -62,7 +62,6 @@ use super::{
 use crate::{
     jump::JumpCount,
     parallel,
-    path::is_in_range,
     systems::{BezierPathSystems, Settle, SettleSystems, run_in_place},
     timestep::{OnFrames, OnTicks},
 };
@@ -173,7 +172,7 @@ fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) 
             return;
         }
 
-        if !state.local_positions().all(is_in_range) {
+        if !state.is_in_range() {
             // Absurd settings have overflowed. The knots keep their last good values.
             return body.soft_body.reset();
         }

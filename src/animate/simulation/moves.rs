@@ -122,10 +122,11 @@ impl State {
             to += hold.position;
             count += 1.0;
         }
-        if count == 0.0 {
-            return Root { from: self.middle(), to: self.middle() };
+        match count {
+            0.0 => Root { from: self.middle(), to: self.middle() },
+            1.0 => Root { from, to },
+            _ => Root { from: from / count, to: to / count },
         }
-        Root { from: from / count, to: to / count }
     }
 
     /// A rope that hangs from one pin does not care how that is turned.

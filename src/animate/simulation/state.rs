@@ -1,7 +1,7 @@
 //! All that a body keeps from frame to frame.
 
 use bevy::{
-    math::{DMat3, DVec3},
+    math::{DAffine3, DMat3, DVec3},
     prelude::*,
 };
 use serde::{Deserialize, Serialize};
@@ -28,6 +28,7 @@ use crate::{
         solver::{Solver, Structure},
     },
     jump::History,
+    path::is_in_range,
 };
 
 /// Gravity is low below this share of Earth's, unless the body is so small that it still swings briskly.
@@ -177,6 +178,15 @@ impl State {
     /// Its [positions](Self::positions) in its own space.
     pub(crate) fn local_positions(&self) -> impl ExactSizeIterator<Item = Vec3> {
         self.positions().map(|position| self.placement.local(position))
+    }
+
+    /// Whether all of those are fit to be written.
+    pub(super) fn is_in_range(&self) -> bool {
+        // A rough bound nearly always settles it, at a fraction of the cost.
+        let DAffine3 { matrix3, translation } = self.placement.from_world;
+        let sum: DVec3 = self.positions().map(DVec3::abs).sum();
+        let bound = 2.0 * (matrix3.abs() * sum + translation.abs());
+        is_in_range(bound.as_vec3()) || self.local_positions().all(is_in_range)
     }
 
     /// A force, in the game's units.

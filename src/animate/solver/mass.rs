@@ -58,7 +58,15 @@ impl Solver {
     }
 
     /// The velocity of the body as a whole: that of its anchors, or else of its centre of mass.
+    #[inline]
     pub(crate) fn whole_velocity(&self) -> DVec3 {
+        match self.anchors[..] {
+            [only] => only.velocity,
+            _ => self.mean_velocity(),
+        }
+    }
+
+    fn mean_velocity(&self) -> DVec3 {
         if !self.anchors.is_empty() {
             let sum: DVec3 = self.anchors.iter().map(|anchor| anchor.velocity).sum();
             return sum / self.anchors.len() as f64;

@@ -71,9 +71,17 @@ impl Tethers {
         if let [anchor] = anchors {
             let centre = particles[anchor.particle].position;
             for (particle, [tether, _]) in particles.iter_mut().zip(&self.pairs) {
-                let ball = Ball { centre, radius: tether.reach * slack };
-                if !ball.holds(particle.position) && particle.inverse_mass > 0.0 {
-                    particle.position = ball.nearest(particle.position);
+                let offset = particle.position - centre;
+                let reach_squared = (tether.reach * slack).powi(2);
+                let excess = offset.length_squared() - reach_squared;
+                if excess > 0.0 && particle.inverse_mass > 0.0 {
+                    // A hanging strand is just beyond its reach everywhere, which needs no square root.
+                    let share = if excess < 1e-4 * reach_squared {
+                        excess / (2.0 * reach_squared + 1.5 * excess)
+                    } else {
+                        1.0 - (reach_squared / (reach_squared + excess)).sqrt()
+                    };
+                    particle.position -= offset * share;
                 }
             }
             return;
