@@ -64,11 +64,15 @@ impl State {
             self.jump_out_of_vehicle();
         }
         self.observe_vehicle(scene, is_teleported);
+        let facing_of = |holder| Facing { holder, axes: scene.axes_of(holder) };
+        let seen = self.mount.turning.seen;
+        let facing = seen.map(|seen| facing_of(seen.holder));
         let reading = Reading {
             seconds: scene.seconds,
             carried: self.mount.vehicle.as_ref().map(|vehicle| vehicle.motion),
             rounding: self.rounding(DVec3::ZERO),
             is_teleported,
+            flipped: facing.filter(|now| seen.is_some_and(|seen| now.is_mirrored_from(seen))),
         };
         let holds = model.pins().filter_map(|pinned| {
             let holder = match pinned.pin {
@@ -87,7 +91,7 @@ impl State {
         let is_marked = first
             .and_then(|pin| pin.step.as_ref())
             .is_some_and(|step| step.movement.kind == MoveKind::Jump);
-        let facing = Facing { holder, axes: scene.axes_of(holder) };
+        let facing = facing.filter(|it| it.holder == holder).unwrap_or_else(|| facing_of(holder));
         let unfelt = mount.vehicle.as_ref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
         mount.turning.observe(facing, unfelt, is_marked, scene.seconds);
 

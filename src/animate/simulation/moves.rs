@@ -17,10 +17,7 @@ use super::{
     turning::{felt_spin, turn_by},
     vehicle::Vehicle,
 };
-use crate::{
-    animate::solver::{Anchor, Bounds, Bow, Twirl},
-    jump::MoveKind,
-};
+use crate::animate::solver::{Anchor, Bounds, Bow, Twirl};
 
 /// Steps are smoothed for at least this long, and at most for this share of the body's natural time.
 const LEAST_WAIT_SECONDS: f64 = 0.015;
@@ -336,7 +333,7 @@ impl State {
     fn move_on_a_stage(&mut self, is_jump: bool) {
         let is_marked = self.judge.seconds > 0.0
             && is_jump
-            && self.mount.pins.steps().all(|(_, step)| step.movement.kind == MoveKind::Jump);
+            && self.mount.pins.steps().all(|(_, step)| step.is_marked);
         let is_pinned = !self.solver.anchors.is_empty();
         let has_old_pins = self.mount.pins.steps().next().is_some();
         self.mount.joining_seconds = if is_marked && has_old_pins {

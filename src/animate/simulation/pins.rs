@@ -5,6 +5,7 @@ use bevy::{
     prelude::*,
 };
 
+use super::turning::Facing;
 use crate::jump::{History, JumpCount, Movement, SeenJumps};
 
 /// A pin in this frame.
@@ -31,6 +32,8 @@ pub(super) struct Followed {
 pub(super) struct PinStep {
     pub(super) from: DVec3,
     pub(super) movement: Movement,
+    /// Whether someone has said that it is a jump.
+    pub(super) is_marked: bool,
 }
 
 #[derive(Clone, Default)]
@@ -49,6 +52,8 @@ pub(super) struct Reading {
     pub(super) rounding: f64,
     /// Whether the game has said that they have all jumped.
     pub(super) is_teleported: bool,
+    /// What has been mirrored in this frame. That is no motion of its pins, whatever follows it.
+    pub(super) flipped: Option<Facing>,
 }
 
 impl Reading {
@@ -110,12 +115,13 @@ impl PinTracker {
             let step = before.map(|before| {
                 let from = before.hold.position;
                 let moved = reading.moved(from, hold.position);
-                let movement = if is_marked {
+                let is_flipped = reading.flipped.is_some_and(|it| it.holder == hold.holder);
+                let movement = if is_marked || is_flipped {
                     history.jump(moved)
                 } else {
                     history.observe(moved, reading.seconds)
                 };
-                PinStep { from, movement }
+                PinStep { from, movement, is_marked }
             });
             now.push(Followed { hold, history, jumps, step });
         }

@@ -32,6 +32,12 @@ pub(super) struct Facing {
     pub(super) axes: DMat3,
 }
 
+impl Facing {
+    pub(super) fn is_mirrored_from(&self, earlier: Self) -> bool {
+        self.axes != earlier.axes && self.axes.determinant() * earlier.axes.determinant() < 0.0
+    }
+}
+
 impl Turning {
     /// `unfelt` is the part of the turn that a carrier keeps from the body.
     pub(super) fn observe(&mut self, facing: Facing, unfelt: DMat3, is_marked: bool, seconds: f64) {

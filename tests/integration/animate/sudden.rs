@@ -205,3 +205,29 @@ fn a_knockback_that_dies_away_within_a_few_frames_swings_as_far_at_any_rate() {
         assert!(swings.iter().all(is_alike), "{swings:?} for {reach} at {decay}");
     }
 }
+
+#[test]
+fn a_sprite_that_flips_as_it_runs_back_swings_its_hair_as_far_at_any_rate() {
+    for speed in [150.0, 250.0] {
+        let swings = [30.0, 60.0, 144.0].map(|rate| {
+            let mut game = Game::at_rate(rate);
+            game.insert_resource(GlobalGravity(Vec3::NEG_Y * 981.0));
+            game.insert_resource(BodyDimensions::Two);
+            let sprite = game.spawn(KnotCollider::Capsule { radius: 15.0, half_length: 40.0 });
+            let tip = vec3(-18., -10., 0.);
+            let hair = game.spawn((Hair::straight(vec3(-18., 40., 0.), tip, 6), ChildOf(sprite)));
+            game.play(2.0, |game, time| {
+                game.edit::<Transform>(sprite).translation.x = speed * time
+            });
+            let mut furthest = 0.0_f32;
+            game.play(1.0, |game, time| {
+                furthest = furthest.max(game.points(hair)[5].distance(tip));
+                let place = Transform::from_xyz(speed * (2.0 - time), 0., 0.);
+                game.insert(sprite, place.with_scale(vec3(-1., 1., 1.)));
+            });
+            furthest
+        });
+        let is_alike = |it: &f32| (it - swings[1]).abs() <= 0.15 * it.max(swings[1]);
+        assert!(swings.iter().all(is_alike), "{swings:?} at {speed}");
+    }
+}
