@@ -26,7 +26,7 @@ pub(super) struct Mount {
     pub(super) velocity: DVec3,
     /// What the body has felt of their turning.
     pub(super) spin: DVec3,
-    /// For how much longer the body takes that on without feeling it, after a marked jump.
+    /// For how much longer the body takes their velocity on without feeling it, after a marked jump.
     pub(super) joining_seconds: f64,
 }
 

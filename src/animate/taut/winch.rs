@@ -99,7 +99,8 @@ impl Winch {
     /// As a ratchet does, it keeps whatever excess has gone slack.
     pub(super) fn measure(&mut self, length: f64) {
         let most = self.excess + self.backlash.min(self.most_backlash);
-        self.excess = (length - self.rest).clamp(0.0, most);
+        // Unlike `clamp`, this keeps no NaN of a length, and so cannot panic on it next time.
+        self.excess = most.min((length - self.rest).max(0.0));
         self.backlash = (most - self.excess).min(self.most_backlash);
         self.stretch = length - self.out();
     }
