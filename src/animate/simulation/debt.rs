@@ -10,7 +10,7 @@
 use bevy::math::{DMat3, DVec3};
 use serde::{Deserialize, Serialize};
 
-use crate::animate::solver::Twirl;
+use crate::{animate::solver::Twirl, jump::Stepping};
 
 /// The hardest that a debt pulls, in gravities.
 const MOST_PULL: f64 = 60.0;
@@ -21,6 +21,12 @@ const PAYING_SECONDS: f64 = 1.0 / 30.0;
 
 /// Any debt is paid as fast as if it were larger by this share of the body's natural speed.
 const HEAD_START: f64 = 0.1;
+
+/// The most steps' worth of a frame's change that may be smoothed away.
+const STEPS_AT_ONCE: f64 = 3.0;
+
+/// How many steps the smoothing may put a body behind its root.
+const LASTING_STEPS: f64 = 1.25;
 
 /// How fast one body pays.
 #[derive(Clone, Copy)]
@@ -78,12 +84,31 @@ impl Debt {
         }
     }
 
-    /// Up to `step_speed` of the `change` waits.
-    pub(super) fn lend(&mut self, change: DVec3, step_speed: f64, wait_seconds: f64) {
-        let step = change.clamp_length_max(step_speed);
-        self.waiting[0] += step;
-        self.due += change - step;
-        self.wait_seconds = wait_seconds;
+    pub(super) fn lend(&mut self, change: DVec3) {
+        self.due += change;
+        self.wait_seconds = 0.0;
+    }
+
+    /// For a root that moves in `steps`, in a frame of so many `seconds`.
+    pub(super) fn lend_in_steps(
+        &mut self,
+        change: DVec3,
+        steps: Stepping,
+        wait: f64,
+        seconds: f64,
+    ) {
+        let before = self.waiting[0] + self.waiting[1];
+        let step = change.clamp_length_max(STEPS_AT_ONCE * steps.length / seconds);
+
+        // A step is undone by the next frame. What lasts is a real change of speed, and if that
+        // waited, the body would feel a dash go on after it had ended.
+        let lasting = (before + step).clamp(before.min(DVec3::ZERO), before.max(DVec3::ZERO));
+        let most = LASTING_STEPS * steps.length / steps.interval.min(2.0 * wait);
+        let waits = step - (lasting - lasting.clamp_length_max(most));
+
+        self.waiting[0] += waits;
+        self.due += change - waits;
+        self.wait_seconds = wait;
     }
 
     pub(super) fn lend_spin(&mut self, twirl: Twirl) {

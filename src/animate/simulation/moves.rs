@@ -322,30 +322,30 @@ impl State {
         let pins = self.mount.pins.steps().map(|(_, step)| &step.movement);
         let mut movements = pins.chain(self.mount.vehicle.as_ref().map(|it| &it.movement));
         let Some(steps) = movements.find_map(|it| self.judge.stepping(it, 1.0)) else {
-            return self.debt.lend(change, 0.0, 0.0);
+            return self.debt.lend(change);
         };
         let longest = LONGEST_WAIT * self.size / self.natural_speed();
         let wait_seconds = (steps.interval / 2.0).max(LEAST_WAIT_SECONDS).min(longest);
-        let step_speed = 3.0 * steps.length / self.judge.seconds;
-        self.debt.lend(change, step_speed, wait_seconds);
+        self.debt.lend_in_steps(change, steps, wait_seconds, self.judge.seconds);
     }
 
     fn move_on_a_stage(&mut self, is_jump: bool) {
-        let is_marked = self.judge.seconds > 0.0
-            && is_jump
-            && self.mount.pins.steps().all(|(_, step)| step.is_marked);
+        let seconds = self.judge.seconds;
+        let is_marked =
+            is_jump && seconds > 0.0 && self.mount.pins.steps().all(|(_, step)| step.is_marked);
         let is_pinned = !self.solver.anchors.is_empty();
         let has_old_pins = self.mount.pins.steps().next().is_some();
-        self.mount.joining_seconds = if is_marked && has_old_pins {
-            JOINING_SECONDS
-        } else {
-            (self.mount.joining_seconds - self.judge.seconds).max(0.0)
-        };
+        let joining = |seconds_left: f64| Stage::Joining { seconds_left: seconds_left.max(0.0) };
         self.stage = match self.stage {
-            Stage::New => Stage::Joining,
-            Stage::Joining if is_jump || self.judge.seconds == 0.0 => Stage::Joining,
-            Stage::Teleported | Stage::Paused if is_pinned => Stage::Joining,
-            _ if is_pinned && (is_marked || self.mount.joining_seconds > 0.0) => Stage::Joining,
+            _ if is_marked && has_old_pins => joining(JOINING_SECONDS),
+            Stage::New => joining(0.0),
+            Stage::Joining { seconds_left }
+                if is_jump || seconds == 0.0 || is_pinned && seconds_left > seconds =>
+            {
+                joining(seconds_left - seconds)
+            }
+            Stage::Teleported | Stage::Paused if is_pinned => joining(0.0),
+            _ if is_pinned && is_marked => joining(0.0),
             _ => Stage::Running,
         };
     }

@@ -231,3 +231,31 @@ fn a_sprite_that_flips_as_it_runs_back_swings_its_hair_as_far_at_any_rate() {
         assert!(swings.iter().all(is_alike), "{swings:?} at {speed}");
     }
 }
+
+#[test]
+fn a_knockback_in_whole_pixels_swings_as_far_as_a_smooth_one() {
+    let mut faults = Vec::new();
+    for rate in [30.0, 60.0, 144.0] {
+        for reach in [8.0, 12.0, 16.0, 20.0, 24.0, 27.0, 32.0, 40.0] {
+            let snaps: [fn(f32) -> f32; 2] = [|x| x, f32::round];
+            let [smooth, stepped] = snaps.map(|snap| {
+                let mut game = Game::at_rate(rate);
+                game.insert_resource(GlobalGravity(Vec3::NEG_Y * 981.0));
+                let cord = game.spawn(hanging(50.0));
+                game.frames(30);
+                let mut furthest = 0.0_f32;
+                game.play(1.2, |game, time| {
+                    furthest = furthest.max(game.points(cord).last().unwrap().x.abs());
+                    game.edit::<Transform>(cord).translation.x =
+                        snap(reach * (time / 0.2).min(1.0));
+                });
+                furthest
+            });
+            // Its first two steps are jumps, and a rope's end goes half as far again as its root.
+            if (stepped - smooth).abs() > (0.1 * smooth).max(3.0) {
+                faults.push(format!("{stepped} and not {smooth} for {reach} at {rate} Hz"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
