@@ -195,7 +195,7 @@ pub(super) struct Solver {
     chain: ChainScratch,
     /// Room for one row of a closed cloth.
     ring: Vec<Particle>,
-    net: tidy::Net,
+    tidying: tidy::Tidying,
     newton: Newton,
     reshaping: reshape::Scratch,
 }

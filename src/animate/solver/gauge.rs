@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use serde::{Deserialize, Serialize};
+
 use super::ripple::Ripple;
 
 /// A sudden stop takes one substep, however short, so its force is spread over this long.
@@ -10,7 +12,8 @@ pub(super) const TENSION_SECONDS: f64 = 0.02;
 /// A crest is over once the tension has fallen to this share of it.
 const PAST_CREST: f64 = 0.98;
 
-#[derive(Clone, Default)]
+/// It is saved, so its fields keep their names.
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Gauge {
     /// The substeps of the last [`TENSION_SECONDS`], oldest first.
     window: VecDeque<Sample>,
@@ -24,13 +27,13 @@ pub(crate) struct Gauge {
     ripple: Ripple,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Sample {
     impulse: f64,
     seconds: f64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Trend {
     Rising { highest: f64 },
     Falling { lowest: f64 },
@@ -48,6 +51,13 @@ impl Gauge {
         let mut gauge = Self::default();
         gauge.hold(tension);
         gauge
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        let mut samples = self.window.iter().chain([&self.total, &self.frame]);
+        samples.all(|it| it.impulse.is_finite() && it.seconds.is_finite())
+            && self.crest.is_none_or(f64::is_finite)
+            && self.ripple.is_finite()
     }
 
     /// Makes it read this tension, as if it had for some time.

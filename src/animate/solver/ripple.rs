@@ -3,7 +3,10 @@
 //! A truck that gains speed steadily jerks its tow rope at the start of every tick. No one of those is
 //! a dead stop, so what repeats from the tick before is spread over the length of a tick.
 
-#[derive(Clone, Default)]
+use serde::{Deserialize, Serialize};
+
+/// It is saved, so its fields keep their names.
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Ripple {
     /// The substeps of this tick so far, and of the one before.
     now: Vec<Beat>,
@@ -12,7 +15,7 @@ pub(super) struct Ripple {
     repeated: f64,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Beat {
     impulse: f64,
     repeated: f64,
@@ -23,6 +26,11 @@ impl Ripple {
         self.now.clear();
         self.before.clear();
         self.repeated = 0.0;
+    }
+
+    pub(super) fn is_finite(&self) -> bool {
+        let mut beats = self.now.iter().chain(&self.before);
+        self.repeated.is_finite() && beats.all(|it| (it.impulse + it.repeated).is_finite())
     }
 
     pub(super) fn start_tick(&mut self) {

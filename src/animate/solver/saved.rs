@@ -3,7 +3,7 @@
 use bevy::math::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Contact, Goal, Particle, Solver, Structure, recovery::Recovery};
+use super::{Contact, Gauge, Goal, Particle, Solver, Structure, recovery::Recovery, tidy::Tidying};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -16,6 +16,8 @@ pub(crate) struct SavedSolver {
     shape: Vec<DVec3>,
     is_closed: bool,
     tensions: Vec<f64>,
+    gauges: Vec<Gauge>,
+    strain_left: f64,
     /// What the knots of a strand spring back to.
     goals: Vec<DVec3>,
     /// The wind at each knot, and a cloth's normals, as they were last sampled. Empty if it is calm.
@@ -37,6 +39,8 @@ impl Solver {
             shape: self.structure.weave.points.clone(),
             is_closed: self.structure.weave.is_closed,
             tensions: self.tensions.clone(),
+            gauges: self.gauges.clone(),
+            strain_left: self.tidying.strain_left,
             goals: self.goals.iter().map(|goal| goal.to).collect(),
             air: if is_calm { Vec::new() } else { each(|it| it.air) },
             faces: self.faces.clone(),
@@ -66,7 +70,9 @@ impl Solver {
             && lengths.all(|it| it.is_finite() && *it > 0.0)
             && (saved.goals.is_empty() || saved.goals.len() == count)
             && vectors.into_iter().flatten().all(|it| it.is_finite())
-            && saved.tensions.iter().all(|it| it.is_finite());
+            && saved.tensions.iter().all(|it| it.is_finite())
+            && (saved.gauges.is_empty() || saved.gauges.len() == structure.links.len())
+            && saved.gauges.iter().all(Gauge::is_finite);
         let particle = |knot: usize| Particle {
             position: saved.positions[knot],
             velocity: saved.velocities[knot],
@@ -77,6 +83,8 @@ impl Solver {
             particles: (0..count).map(particle).collect(),
             structure,
             tensions: saved.tensions.clone(),
+            gauges: saved.gauges.clone(),
+            tidying: Tidying::after(saved.strain_left),
             goals: saved
                 .goals
                 .iter()

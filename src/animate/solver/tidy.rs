@@ -25,15 +25,27 @@ const COMPLIANCE: f64 = 0.01;
 /// No knot of a cloth moves by more than this share of a link in one pass.
 const LONGEST_MOVE: f64 = 0.3;
 
+#[derive(Clone, Default)]
+pub(super) struct Tidying {
+    /// The worst, after the last time.
+    pub(super) strain_left: f64,
+    /// Room for the particles as they were before a tear.
+    snagged: Vec<Particle>,
+    net: Net,
+}
+
+impl Tidying {
+    pub(super) fn after(strain_left: f64) -> Self {
+        Self { strain_left, ..Self::default() }
+    }
+}
+
 /// A cloth's links as one system. Rows and columns that are solved in turn take hundreds of passes
 /// to agree where the cloth is crumpled.
 #[derive(Clone, Default)]
-pub(super) struct Net {
+struct Net {
     links: Vec<NetLink>,
     moves: Vec<DVec3>,
-    snagged: Vec<Particle>,
-    /// The worst, after the last tidying.
-    strain_left: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +68,7 @@ impl Solver {
             self.particles[anchor.particle].position = anchor.position;
         }
         self.restore_lengths(scenery);
-        if self.net.strain_left > TORN && !scenery.is_empty() && !self.is_rope() {
+        if self.tidying.strain_left > TORN && !scenery.is_empty() && !self.is_rope() {
             self.tear_from(scenery);
         }
         self.move_on(-lag);
@@ -65,12 +77,12 @@ impl Solver {
     /// Draws hair or cloth through the colliders that have snagged it, unless its pins are to blame.
     /// A rope is freed by taking its frame again.
     fn tear_from(&mut self, scenery: Scenery) {
-        self.net.snagged.clone_from(&self.particles);
+        self.tidying.snagged.clone_from(&self.particles);
         self.tethers.pull(&mut self.particles, &self.anchors, 1.0);
         let nothing = Scenery { obstacles: &[], reaches: &[], fields: &[], ..scenery };
         self.restore_lengths(nothing);
-        if self.net.strain_left > TORN / 2.0 {
-            self.particles.clone_from(&self.net.snagged);
+        if self.tidying.strain_left > TORN / 2.0 {
+            self.particles.clone_from(&self.tidying.snagged);
         }
     }
 
@@ -78,7 +90,7 @@ impl Solver {
         let span = Span::Change { lag: 0.0 };
         let mut worst = self.worst_strain();
         let mut least = worst;
-        let patience = if self.net.strain_left > 2.0 * TIDY { PATIENCE } else { MAX_PASSES };
+        let patience = if self.tidying.strain_left > 2.0 * TIDY { PATIENCE } else { MAX_PASSES };
         let mut fruitless = 0;
         for _ in 0..MAX_PASSES {
             if worst <= TIDY || fruitless == patience {
@@ -86,7 +98,7 @@ impl Solver {
             }
             self.stand_still();
             if self.structure.rows() > 1 {
-                self.net.keep_lengths(&mut self.particles, &self.structure);
+                self.tidying.net.keep_lengths(&mut self.particles, &self.structure);
                 scenery.push_out(&mut self.particles, self.structure.grid(), span);
             } else {
                 self.constrain(0.0, scenery, span);
@@ -95,7 +107,7 @@ impl Solver {
             fruitless = if worst < 0.99 * least { 0 } else { fruitless + 1 };
             least = least.min(worst);
         }
-        self.net.strain_left = worst;
+        self.tidying.strain_left = worst;
     }
 
     fn move_on(&mut self, seconds: f64) {

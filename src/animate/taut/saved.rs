@@ -4,12 +4,13 @@ use bevy::math::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::{Course, Tackle, TautLine, Tie, line::Line, winch::Winch};
+use crate::animate::solver::Gauge;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SavedLine {
     points: Vec<DVec3>,
     winch: Winch,
-    tension: f64,
+    gauge: Gauge,
     /// What the next substep starts from.
     impulse: f64,
 }
@@ -19,7 +20,7 @@ impl Tackle {
         let save = |taut: &TautLine| SavedLine {
             points: taut.line.points().collect(),
             winch: taut.winch,
-            tension: taut.gauge.now(),
+            gauge: taut.gauge.clone(),
             impulse: taut.pull.impulse,
         };
         self.lines.iter().map(save).collect()
@@ -29,16 +30,18 @@ impl Tackle {
     pub(crate) fn load(saved: &[SavedLine]) -> Option<Self> {
         let mut tackle = Self::default();
         for line in saved {
-            let numbers = [line.winch.out(), line.winch.stretch(), line.tension, line.impulse];
+            let numbers = [line.winch.out(), line.winch.stretch(), line.impulse];
             let [start, .., end] = line.points[..] else {
                 return None;
             };
             if !numbers.iter().all(|it| it.is_finite())
+                || !line.gauge.is_finite()
                 || !line.points.iter().all(|it| it.is_finite())
             {
                 return None;
             }
-            let mut taut = TautLine::new(0.0, 0.0, line.tension);
+            let mut taut = TautLine::new(0.0, 0.0, line.gauge.now());
+            taut.gauge = line.gauge.clone();
             taut.line = Line::through(line.points.iter().copied());
             taut.winch = line.winch;
             taut.pull.impulse = line.impulse;

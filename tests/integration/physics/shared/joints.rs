@@ -1,6 +1,7 @@
 //! Ropes that hold dynamic bodies.
 
 use super::*;
+use crate::files::world;
 
 /// A crate of mass 10 on a rope of 3 from the origin, let go `angle` from straight down.
 fn hang(game: &mut Game, angle: f32) -> [Entity; 2] {
@@ -122,5 +123,37 @@ fn the_load_is_tension_and_can_break_the_rope() {
             game.frames(2);
             assert!(game.get::<SoftBody>(rope).tension(8).unwrap() < 1.0);
         }
+    }
+}
+
+#[test]
+fn a_tow_rope_that_is_loaded_reads_as_it_did() {
+    let mut saved = game_at(64.0);
+    let truck = saved.spawn((RigidBody::Kinematic, Transform::default()));
+    let car = spawn_weight(&mut saved, 100.0, Vec3::NEG_X * 3.0);
+    saved.insert(car, GravityScale(0.0));
+    let rope = Rope::between(Vec3::ZERO, Vec3::NEG_X * 3.0, 3.0).with_gravity(Vec3::ZERO);
+    let rope = saved.spawn(rope.with_start_pin(truck).with_end_pin(car));
+    let drive = |game: &mut Game, truck: Entity| {
+        game.edit::<LinearVelocity>(truck).x += 2.0 / 64.0;
+        game.update();
+    };
+    saved.update();
+    (0..64).for_each(|_| drive(&mut saved, truck));
+
+    let mut loaded = game_at(64.0);
+    for game in [&mut saved, &mut loaded] {
+        game.register_type::<(Transform, RigidBody, Mass, LinearVelocity, GravityScale)>();
+    }
+    loaded.update();
+    let ids = world::load(&mut loaded, &world::save(&saved, [truck, car, rope]));
+    // Avian does not save colliders.
+    loaded.insert(ids[&car], ball(0.15));
+    for _ in 0..10 {
+        drive(&mut saved, truck);
+        drive(&mut loaded, ids[&truck]);
+        // It gains 2 m/s in each second.
+        assert_near(tension(&saved, rope), 200.0, 10.0);
+        assert_near(tension(&loaded, ids[&rope]), 200.0, 10.0);
     }
 }
