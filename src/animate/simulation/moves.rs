@@ -161,27 +161,23 @@ impl State {
         }
     }
 
-    /// Whether a turn explains how the pins have moved about their root. They may be on other things.
-    fn pins_turn_by(&self, turn: DMat3, root: Root) -> bool {
-        let mut turned = 0.0;
-        let mut unturned = 0.0;
-        let mut count = 0;
-        for (hold, step) in self.mount.pins.steps() {
-            let arm = hold.position - root.to;
-            turned += arm.distance(turn * (step.from - root.from));
-            unturned += arm.distance(step.from - root.from);
-            count += 1;
-        }
-        count > 0 && turned <= unturned / 2.0 + self.rounding(DVec3::ZERO) * f64::from(count)
+    /// How far each pin is from where a `turn` about their root would have put it.
+    fn strays_from(&self, turn: DMat3, root: Root) -> impl Iterator<Item = f64> {
+        let steps = self.mount.pins.steps();
+        steps.map(move |(hold, step)| {
+            (hold.position - root.to).distance(turn * (step.from - root.from))
+        })
     }
 
-    /// Whether there are several, and they have only moved and been turned by this `turn`.
-    fn pins_keep_their_places(&self, turn: DMat3, root: Root) -> bool {
-        self.mount.pins.now.len() > 1
-            && self.mount.pins.steps().all(|(hold, step)| {
-                (hold.position - root.to).distance(turn * (step.from - root.from))
-                    <= self.judge.slight()
-            })
+    /// Whether a turn explains how the pins have moved about their root. They may be on other things.
+    fn pins_turn_by(&self, turn: DMat3, root: Root) -> bool {
+        let count = self.mount.pins.steps().count();
+        if count < 2 {
+            return count == 1;
+        }
+        let turned: f64 = self.strays_from(turn, root).sum();
+        let unturned: f64 = self.strays_from(DMat3::IDENTITY, root).sum();
+        turned <= unturned / 2.0 + self.rounding(DVec3::ZERO) * count as f64
     }
 
     pub(super) fn has_turning_colliders(&self, scene: &Scene) -> bool {
@@ -201,7 +197,6 @@ impl State {
     }
 
     fn set_anchors(&mut self, root: Root, turn: Turn, vehicle: Ruling, seconds: f64) -> Jumps {
-        let is_rigid = self.pins_keep_their_places(turn.whole, root);
         let Self { mount, solver, judge, .. } = self;
         // Of a long frame, only the end is simulated, and the rest is jumped over.
         let is_long = seconds > MAX_FRAME_SECONDS;
@@ -224,7 +219,9 @@ impl State {
         }
 
         // Pins that have moved as one jump as one, or the body would be torn between them.
-        let is_torn = is_rigid && (1..kept).contains(&jumped);
+        let is_torn = (1..kept).contains(&jumped)
+            && self.strays_from(turn.whole, root).all(|stray| stray <= self.judge.slight());
+        let Self { mount, solver, .. } = self;
         let is_whole_jump = is_torn || turn.carried.is_some() && (turn.is_jump || jumped > 0);
 
         // Once the body has been carried round, its pins have less far to go.
