@@ -24,10 +24,10 @@ pub(super) struct Mount {
     pub(super) origin: Origin,
     /// The mean of the pins' velocities, as the body has taken them. With none, that of its carrier.
     pub(super) velocity: DVec3,
+    /// How that changed in the last frame without a jump. Zero if the body was joining them.
+    pub(super) acceleration: DVec3,
     /// What the body has felt of their turning.
     pub(super) spin: DVec3,
-    /// For how much longer the body takes their velocity on without feeling it, after a marked jump.
-    pub(super) joining_seconds: f64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -47,6 +47,7 @@ impl Mount {
     pub(super) fn turn(&mut self, by: DMat3) {
         self.pins.map_histories(|velocity| by * velocity);
         self.velocity = by * self.velocity;
+        self.acceleration = by * self.acceleration;
         self.spin = by * self.spin * by.determinant();
         if let Some(vehicle) = &mut self.vehicle {
             vehicle.history = vehicle.history.mapped(|velocity| by * velocity);

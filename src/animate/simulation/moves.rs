@@ -27,6 +27,9 @@ const LONGEST_WAIT: f64 = 0.25;
 /// still for up to two ticks before it goes on.
 const JOINING_SECONDS: f64 = 0.045;
 
+/// Two accelerations are alike if they differ by less than this share.
+const ALIKE: f64 = 0.6;
+
 /// In radians a second. A smaller change of spin is the rounding of a rotation.
 const SLIGHT_SPIN: f64 = 1e-3;
 
@@ -76,7 +79,7 @@ impl State {
             by = motion(root.from, carried, root.from);
             self.turn_about(root.from, carried);
         }
-        self.take_up_velocity(vehicle, material);
+        self.take_up_velocity(vehicle, jumps, material);
         let shift = match jumps {
             _ if self.solver.anchors.is_empty() => self.shift_without_pins(vehicle, scene.seconds),
             Jumps::All => self.mean_gap(scene),
@@ -262,7 +265,7 @@ impl State {
     }
 
     /// Gives the knots what they are not to feel, or not yet, of a change in their root's velocity.
-    fn take_up_velocity(&mut self, vehicle: Ruling, material: Option<Material>) {
+    fn take_up_velocity(&mut self, vehicle: Ruling, jumps: Jumps, material: Option<Material>) {
         let unfelt = self.mount.vehicle.as_mut().map_or(DVec3::ZERO, |it| {
             // One who walks along the deck of a turning ship is turned with it.
             let walk = self.mount.velocity - it.velocity;
@@ -272,7 +275,11 @@ impl State {
         let velocity = if is_pinned { self.solver.whole_velocity() } else { vehicle.velocity };
         let change = velocity - core::mem::replace(&mut self.mount.velocity, velocity);
 
-        let given = if self.stage == Stage::Joining && self.judge.doubts != Doubts::JumpsIfViolent {
+        if jumps == Jumps::None && self.judge.seconds > 0.0 {
+            self.note_acceleration(change / self.judge.seconds);
+        }
+
+        let given = if self.stage.is_joining() && self.judge.doubts != Doubts::JumpsIfViolent {
             change
         } else if is_pinned && self.can_borrow(material) {
             self.lend(change - unfelt);
@@ -286,7 +293,18 @@ impl State {
         }
     }
 
-    /// The same for a change in its spin. The colliders must have been found.
+    /// A fall or a whirl that goes on after a jump is no new speed to be taken on.
+    fn note_acceleration(&mut self, acceleration: DVec3) {
+        // The frame of the jump has kept the velocity of the one before, so this one makes up for two.
+        let going_on = 2.0 * core::mem::take(&mut self.mount.acceleration);
+        if !self.stage.is_joining() {
+            self.mount.acceleration = acceleration;
+        } else if acceleration.distance(going_on) < ALIKE * going_on.length() {
+            self.stage = Stage::Running;
+        }
+    }
+
+    /// Lends the knots a change in their root's spin. The colliders must have been found.
     pub(super) fn take_up_spin(&mut self, material: Option<Material>, scene: &Scene) {
         let Carry { spin, root, velocity, .. } = self.carry;
         let change = spin - core::mem::replace(&mut self.mount.spin, spin);

@@ -77,7 +77,7 @@ struct SavedMount {
     pins: Vec<SavedPin>,
     velocity: DVec3,
     spin: DVec3,
-    joining_seconds: f64,
+    acceleration: DVec3,
     /// Those of the first pin's holder, and how they have been turning.
     axes: Option<DMat3>,
     turning: History,
@@ -265,7 +265,7 @@ impl SavedMount {
         });
         Self {
             spin: mount.spin,
-            joining_seconds: mount.joining_seconds,
+            acceleration: mount.acceleration,
             pins: pins.collect(),
             velocity: mount.velocity,
             axes: mount.turning.seen.map(|facing| facing.axes),
@@ -279,7 +279,7 @@ impl SavedMount {
         let mut mount = Mount {
             velocity: self.velocity,
             spin: self.spin,
-            joining_seconds: self.joining_seconds,
+            acceleration: self.acceleration,
             origin: Origin { history: self.origin, ..default() },
             ..default()
         };

@@ -92,7 +92,7 @@ pub(in crate::animate) struct State {
 /// | Any | `Unplaced` | It is reset |
 /// | `Unplaced` | `New` | It is given its first shape |
 /// | `New` | `Joining` | Its pins have been seen |
-/// | `Joining` | `Running` | Its pins stand, or move without a jump |
+/// | `Joining` | `Running` | Its time is up and its pins have not jumped, or they accelerate as they did before |
 /// | `New`, `Joining`, `Running` | `Teleported` | The game says so |
 /// | `Teleported` | `Joining`, or `Running` if it has no pins | It has been carried to its entity |
 /// | `Paused` | `Joining` | It is seen again, and has been carried to its pins |
@@ -103,11 +103,20 @@ pub(super) enum Stage {
     Unplaced,
     New,
     /// It may have been put on something that moves. If so, it takes on that speed, and is not yanked.
-    Joining,
+    /// That lasts for a frame, or for the time left if that is longer.
+    Joining {
+        seconds_left: f64,
+    },
     Running,
     Teleported,
     /// No camera sees it. One that has no pins on other entities is `Teleported` instead.
     Paused,
+}
+
+impl Stage {
+    pub(super) fn is_joining(self) -> bool {
+        matches!(self, Self::Joining { .. })
+    }
 }
 
 /// Whether the solver's structure is what the model would describe.

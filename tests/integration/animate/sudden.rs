@@ -259,3 +259,28 @@ fn a_knockback_in_whole_pixels_swings_as_far_as_a_smooth_one() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
+
+#[test]
+fn a_marked_jump_leaves_a_fall_or_a_whirl_to_go_on() {
+    let motions: [fn(f32) -> Vec3; 2] = [
+        |time| vec3(3.0, -4.9, 0.0) * time * time,
+        |time| Quat::from_rotation_y(5.0 * time) * Vec3::X,
+    ];
+    for (rate, motion) in RATES.into_iter().flat_map(|rate| motions.map(|it| (rate, it))) {
+        let mut game = Game::at_rate(rate);
+        let [steady, jumper] = [0, 1].map(|_| game.spawn(strand(0.3)));
+        let mut shift = Vec3::ZERO;
+        game.frames(5);
+        game.play(2.0, |game, time| {
+            let [expected, tip] = [steady, jumper].map(|it| game.points(it)[5]);
+            assert_at(tip, expected, 0.03);
+            if time > 1.5 && shift == Vec3::ZERO {
+                shift = Vec3::Z * 20.0;
+                game.world_mut().commands().entity(jumper).queue(MarkJump);
+                game.world_mut().flush();
+            }
+            game.edit::<Transform>(steady).translation = motion(time);
+            game.edit::<Transform>(jumper).translation = motion(time) + shift;
+        });
+    }
+}
