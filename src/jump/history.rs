@@ -117,6 +117,7 @@ impl History {
         }
     }
 
+    #[inline]
     fn observe_move(&mut self, moved: DVec3, seconds: f64) -> Movement {
         let velocity = moved / seconds;
         let last = core::mem::replace(&mut self.last, velocity);

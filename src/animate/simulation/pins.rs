@@ -39,7 +39,6 @@ pub(super) struct PinStep {
 #[derive(Clone, Default)]
 pub(super) struct PinTracker {
     pub(super) now: Vec<Followed>,
-    earlier: Vec<Followed>,
 }
 
 /// How to read this frame's moves.
@@ -103,27 +102,44 @@ impl PinTracker {
         common: DVec3,
         reading: &Reading,
     ) {
-        let Self { now, earlier } = self;
-        core::mem::swap(now, earlier);
-        now.clear();
-        for (hold, count) in holds {
-            let index = earlier.binary_search_by_key(&hold.knot, |it| it.hold.knot).ok();
-            let before = index.map(|it| &earlier[it]).filter(|it| it.hold.holder == hold.holder);
-            let mut history = before.map_or_else(|| History::moving_at(common), |it| it.history);
-            let mut jumps = before.map(|it| it.jumps).unwrap_or_default();
-            let is_marked = jumps.update(count) || reading.is_teleported;
-            let step = before.map(|before| {
-                let from = before.hold.position;
-                let moved = reading.moved(from, hold.position);
-                let is_flipped = reading.flipped.is_some_and(|it| it.holder == hold.holder);
-                let movement = if is_marked || is_flipped {
-                    history.jump(moved)
-                } else {
-                    history.observe(moved, reading.seconds)
-                };
-                PinStep { from, movement, is_marked }
-            });
-            now.push(Followed { hold, history, jumps, step });
+        // Both are in order of knot. They are merged in place, since a pin is large and seldom new.
+        let mut count = 0;
+        for (hold, jumps) in holds {
+            let is_gone = |pin: &&Followed| {
+                pin.hold.knot < hold.knot
+                    || pin.hold.knot == hold.knot && pin.hold.holder != hold.holder
+            };
+            let gone = self.now[count..].iter().take_while(is_gone).count();
+            if gone > 0 {
+                self.now.drain(count..count + gone);
+            }
+            match self.now.get_mut(count) {
+                Some(pin) if pin.hold.knot == hold.knot => pin.move_to(hold, jumps, reading),
+                _ => self.now.insert(count, Followed::new(hold, jumps, common)),
+            }
+            count += 1;
         }
+        self.now.truncate(count);
+    }
+}
+
+impl Followed {
+    fn new(hold: Hold, count: JumpCount, velocity: DVec3) -> Self {
+        let mut jumps = SeenJumps::default();
+        jumps.update(count);
+        Self { hold, history: History::moving_at(velocity), jumps, step: None }
+    }
+
+    fn move_to(&mut self, hold: Hold, count: JumpCount, reading: &Reading) {
+        let from = core::mem::replace(&mut self.hold, hold).position;
+        let moved = reading.moved(from, hold.position);
+        let is_marked = self.jumps.update(count) || reading.is_teleported;
+        let is_flipped = reading.flipped.is_some_and(|it| it.holder == hold.holder);
+        let movement = if is_marked || is_flipped {
+            self.history.jump(moved)
+        } else {
+            self.history.observe(moved, reading.seconds)
+        };
+        self.step = Some(PinStep { from, movement, is_marked });
     }
 }
