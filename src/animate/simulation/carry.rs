@@ -35,34 +35,62 @@ pub(super) struct Remainder {
 }
 
 impl Remainder {
-    pub(super) fn of(collider: &Collider, motion: &DAffine3) -> Self {
-        let from = collider.solid.centre - collider.travel.moved;
-        let moved = collider.solid.centre - motion.transform_point3(from);
-        if motion.matrix3 == DMat3::IDENTITY {
-            return Self { moved, turned: collider.turn.moved };
-        }
-        let mut axes = motion.matrix3 * DMat3::from_quat(collider.earlier_rotation);
-        // A collider that is mirrored is kept as its own image along Z.
-        axes.z_axis *= motion.matrix3.determinant().signum();
-        let turn = collider.solid.rotation * DQuat::from_mat3(&axes).inverse();
-        Self { moved, turned: shortest_axis(turn) }
-    }
-
     /// The furthest that a point at this `lever` from its centre goes.
     pub(super) fn length(&self, lever: f64) -> f64 {
         self.moved.length() + self.turned.length() * lever
     }
 }
 
-impl Carry {
+/// The motion of what a body hangs from, made ready to be taken away from those of its colliders.
+#[derive(Clone, Copy)]
+pub(super) struct RootMotion {
+    motion: DAffine3,
+    /// Without any mirroring. `None` if it does not turn.
+    turn: Option<DQuat>,
+    is_mirrored: bool,
+}
+
+impl RootMotion {
+    pub(super) fn new(motion: DAffine3) -> Self {
+        let mut axes = motion.matrix3;
+        if axes == DMat3::IDENTITY {
+            return Self { motion, turn: None, is_mirrored: false };
+        }
+        let is_mirrored = axes.determinant() < 0.0;
+        if is_mirrored {
+            axes.z_axis = -axes.z_axis;
+        }
+        Self { motion, turn: Some(DQuat::from_mat3(&axes)), is_mirrored }
+    }
+
+    pub(super) fn turns(&self) -> bool {
+        self.turn.is_some()
+    }
+
+    pub(super) fn remainder(&self, collider: &Collider) -> Remainder {
+        let from = collider.solid.centre - collider.travel.moved;
+        let moved = collider.solid.centre - self.motion.transform_point3(from);
+        let Some(turn) = self.turn else {
+            return Remainder { moved, turned: collider.turn.moved };
+        };
+        let mut earlier = collider.earlier_rotation;
+        if self.is_mirrored {
+            // A collider that is mirrored is kept as its own image along Z.
+            earlier = DQuat::from_xyzw(-earlier.x, -earlier.y, earlier.z, earlier.w);
+        }
+        let turned = shortest_axis(collider.solid.rotation * (turn * earlier).inverse());
+        Remainder { moved, turned }
+    }
+
     /// How far a collider has moved on the body's character, if it is on that. It is if the character's
     /// motion explains most of its own.
     pub(super) fn stray_of(&self, collider: &Collider, lever: f64, size: f64) -> Option<f64> {
-        let own = Remainder::of(collider, &DAffine3::IDENTITY).length(lever);
+        let own =
+            Remainder { moved: collider.travel.moved, turned: collider.turn.moved }.length(lever);
         if own == 0.0 {
             return None;
         }
-        let stray = Remainder::of(collider, &self.whole).length(lever);
+        let stray = self.remainder(collider).length(lever);
         (stray < own / 2.0 && stray < lever + size).then_some(stray)
     }
 }

@@ -4,7 +4,7 @@ use bevy::math::{DAffine3, DVec3};
 
 use super::{
     Model, Placement, State,
-    carry::{CarryKind, motion},
+    carry::{CarryKind, RootMotion, motion},
     clock::MAX_FRAME_SECONDS,
     frame::Edit,
     judge::{Doubts, Judge},
@@ -255,6 +255,7 @@ impl State {
             close_bounds: around.grown(DVec3::splat(close_reach)),
             lag: self.lag(scene),
             carry: &self.carry,
+            whole: RootMotion::new(self.carry.whole),
             judge: &self.judge,
             rounding: self.rounding(self.carry.by.translation),
         };

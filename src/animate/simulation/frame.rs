@@ -131,15 +131,18 @@ impl State {
 
     /// If no camera sees it, and it may pause, it does so for this frame.
     pub(super) fn is_in_view<M: Model>(&mut self, model: &M, scene: &Scene) -> bool {
-        let is_needed =
-            self.stage == Stage::Unplaced || scene.has_followers || self.bears_tension();
-        let own_space = scene.placement.to_world * self.placement.from_world;
         let is_held = |pinned: PinnedKnot| matches!(pinned.pin, KnotPin::Entity { .. });
         // Those that are on other entities may have gone far from where it is drawn.
         let pins = model.pins().filter(|it| is_held(*it));
         let pins = pins.filter_map(|it| scene.placement.pin_in_world(it.pin, scene.spaces));
-        let middle = core::iter::once_with(|| own_space.transform_point3(self.middle()));
-        if is_needed || !scene.is_unseen(middle.chain(pins), self.size) {
+        let middle = core::iter::once_with(|| {
+            (scene.placement.to_world * self.placement.from_world).transform_point3(self.middle())
+        });
+        if self.stage == Stage::Unplaced
+            || !scene.is_unseen(middle.chain(pins), self.size)
+            || scene.has_followers
+            || self.bears_tension()
+        {
             return true;
         }
         self.hold_still();

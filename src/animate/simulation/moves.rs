@@ -7,7 +7,7 @@ use bevy::math::{DAffine3, DMat3, DVec3};
 
 use super::{
     Material, State,
-    carry::{Carry, CarryKind, motion},
+    carry::{Carry, CarryKind, RootMotion, motion},
     clock::MAX_FRAME_SECONDS,
     debt::Terms,
     judge::{Doubts, Ruling},
@@ -188,13 +188,13 @@ impl State {
     }
 
     fn has_colliders_that_go_with(&self, root: Root, turn: DMat3, scene: &Scene) -> bool {
-        let carry = Carry { whole: motion(root.from, turn, root.to), ..Carry::default() };
+        let whole = RootMotion::new(motion(root.from, turn, root.to));
         let mut has_any = false;
         let bounds = Bounds::around([root.to]).grown(DVec3::splat(self.size));
         scene.for_each_collider_near(&bounds, |collider| {
             let lever = collider.solid.form.outer_radius().unwrap_or(self.size);
             has_any |= collider.turn.moved != DVec3::ZERO
-                && carry.stray_of(collider, lever, self.size).is_some();
+                && whole.stray_of(collider, lever, self.size).is_some();
         });
         has_any
     }

@@ -5,7 +5,7 @@ use core::ops::Range;
 use bevy::{math::DVec3, prelude::*};
 
 use super::{
-    carry::Carry,
+    carry::{Carry, RootMotion},
     clock::MAX_FRAME_SECONDS,
     colliders::{Collider, Novelty},
     judge::Judge,
@@ -57,6 +57,8 @@ pub(super) struct Search<'a> {
     /// How long before the end of the frame its substeps start.
     pub(super) lag: f64,
     pub(super) carry: &'a Carry,
+    /// See [`Carry::whole`].
+    pub(super) whole: RootMotion,
     pub(super) judge: &'a Judge,
     /// A collider that has been carried with the body, to within this, is no change.
     pub(super) rounding: f64,

@@ -1,9 +1,9 @@
 //! How one body sees one collider move.
 
-use bevy::math::{DMat3, DVec3};
+use bevy::math::DVec3;
 
 use super::{
-    carry::{CarryKind, Remainder},
+    carry::{CarryKind, RootMotion},
     clock::MAX_FRAME_SECONDS,
     colliders::Collider,
     judge::Doubts,
@@ -56,10 +56,10 @@ pub(super) fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Si
     let carry = search.carry;
     let seconds = scene.seconds.min(MAX_FRAME_SECONDS);
     let lever = collider.lever(search.bounds.min.midpoint(search.bounds.max));
-    let is_still = carry.kind == CarryKind::None
-        && carry.velocity == DVec3::ZERO
-        && carry.whole.matrix3 == DMat3::IDENTITY;
-    let stray = if is_still { None } else { carry.stray_of(collider, lever, search.judge.size) };
+    let is_still =
+        carry.kind == CarryKind::None && carry.velocity == DVec3::ZERO && !search.whole.turns();
+    let stray =
+        if is_still { None } else { search.whole.stray_of(collider, lever, search.judge.size) };
     let course = match stray {
         Some(stray) if carry.kind != CarryKind::None => {
             carried_course(collider, lever, stray, seconds, search)
@@ -117,7 +117,7 @@ fn carried_course(
     if has_new_pose || seconds == 0.0 {
         return Course { has_jumped: !is_rigid, ..rigid };
     }
-    let left = Remainder::of(collider, &carry.by);
+    let left = RootMotion::new(carry.by).remainder(collider);
     Course { velocity: left.moved / seconds, spin: left.turned / seconds, has_jumped: false }
 }
 

@@ -278,7 +278,7 @@ impl Obstacle {
     }
 
     /// As it is this many seconds before the end of the frame.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(&self, lag: f64) -> Solid {
         let Solid { mut centre, mut rotation, form } = self.solid;
         if self.spin != DVec3::ZERO && lag != 0.0 {

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::animate::{
     BodyDimensions,
-    simulation::{State, nearby::Search, sighting::as_seen},
+    simulation::{State, carry::RootMotion, nearby::Search, sighting::as_seen},
     solver::Bounds,
     taut::{Course, Make, Mover, Order, Prop, Response, TautLine, Tick, Tie},
 };
@@ -289,6 +289,7 @@ impl State {
             close_bounds: bounds,
             lag: outset.seconds,
             carry: &self.carry,
+            whole: RootMotion::new(self.carry.whole),
             judge: &self.judge,
             rounding: self.rounding(self.carry.by.translation),
         };
