@@ -22,6 +22,7 @@ mod parallel;
 mod picking;
 #[cfg(any(feature = "avian2d", feature = "avian3d", feature = "mesh"))]
 mod polygon;
+mod prefetch;
 mod random;
 mod ride;
 mod space;

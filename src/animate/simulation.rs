@@ -82,6 +82,9 @@ use snap::{pinned_positions, snap_pins};
 pub(super) use state::{Health, Sizes, State, firmness};
 pub(super) use strands::Strands;
 
+/// So many bodies outgrow the nearer caches.
+const CROWD: usize = 200;
+
 pub(super) fn plugin(app: &mut App) {
     let swing = (strands::swing_bones, write_bones, track_swung_colliders).chain();
     let swing = run_in_place(app, "Swing bones", swing).run_if(any_with_component::<SpringBones>);
@@ -156,11 +159,15 @@ struct Body<M: Model> {
 }
 
 fn simulate<M: Model, P: Pace>(mut bodies: Query<Body<M>, P>, setting: Setting) {
+    let is_crowd = bodies.iter().size_hint().0 > CROWD;
     parallel::for_each(&mut bodies, 8, |mut body| {
         let entity = body.entity;
         let model = &*body.model;
         let edit = Edit::of(&body.model, &body.soft_body);
         let state = &mut body.soft_body.bypass_change_detection().state;
+        if is_crowd {
+            state.prefetch();
+        }
         let Some(scene) = setting.scene(entity, model, &body.options, state) else {
             return state.hold_still();
         };

@@ -35,6 +35,7 @@ mod weave;
 use bevy::math::DVec3;
 
 use super::wind::Airflow;
+use crate::prefetch::prefetch;
 pub(super) use bow::{Bow, quick_turn};
 use chain::{Chain, ChainScratch};
 use contact::Contact;
@@ -219,6 +220,16 @@ impl Solver {
         self.faces.clear();
         self.loads.clear();
         self.contacts.clear();
+    }
+
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.structure.links);
+        prefetch(&self.goals);
+        prefetch(&self.anchors);
+        prefetch(&self.particles);
+        prefetch(&self.tensions);
+        self.chain.prefetch();
+        self.tethers.prefetch();
     }
 
     pub(super) fn forget_contacts(&mut self) {

@@ -204,9 +204,9 @@ impl State {
         let whole = self.solver.whole_velocity();
         let change = whole.distance(core::mem::replace(&mut self.whirl.velocity, whole));
         let particles = &self.solver.particles;
-        let samples = [0, particles.len() / 2, particles.len() - 1];
-        let squares = samples.map(|knot| particles[knot].velocity.distance_squared(whole));
-        let mut pull = squares.into_iter().fold(0.0, f64::max) / self.size;
+        let square = |knot: usize| particles[knot].velocity.distance_squared(whole);
+        let fastest = square(0).max(square(particles.len() / 2)).max(square(particles.len() - 1));
+        let mut pull = fastest / self.size;
         // Any other body has a debt for this.
         if self.bears_tension() && seconds > 0.0 {
             pull += change / seconds;

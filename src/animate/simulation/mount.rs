@@ -19,7 +19,7 @@ use crate::{
 pub(super) struct Mount {
     pub(super) pins: PinTracker,
     pub(super) turning: Turning,
-    pub(super) vehicle: Option<Vehicle>,
+    pub(super) vehicle: Option<Box<Vehicle>>,
     /// The body's own entity, while it has no pins.
     pub(super) origin: Origin,
     /// The mean of the pins' velocities, as the body has taken them. With none, that of its carrier.
@@ -93,7 +93,7 @@ impl State {
             .and_then(|pin| pin.step.as_ref())
             .is_some_and(|step| step.movement.kind == MoveKind::Jump);
         let facing = facing.filter(|it| it.holder == holder).unwrap_or_else(|| facing_of(holder));
-        let unfelt = mount.vehicle.as_ref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
+        let unfelt = mount.vehicle.as_deref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
         mount.turning.observe(facing, unfelt, is_marked, scene.seconds);
 
         let origin = &mut mount.origin;
@@ -127,7 +127,7 @@ impl State {
             } else {
                 self.mount.velocity
             };
-            self.mount.vehicle = scene.berth.map(|berth| Vehicle::new(berth, velocity));
+            self.mount.vehicle = scene.berth.map(|berth| Box::new(Vehicle::new(berth, velocity)));
             let change = earlier - self.mount.vehicle_velocity();
             self.mount.pins.map_histories(|velocity| velocity + change);
             self.mount.origin.history = self.mount.origin.history.mapped(|it| it + change);

@@ -140,7 +140,7 @@ impl State {
             return Turn::NONE;
         }
         let turning = &self.mount.turning;
-        let unfelt = self.mount.vehicle.as_ref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
+        let unfelt = self.mount.vehicle.as_deref().map_or(DMat3::IDENTITY, Vehicle::unfelt_turn);
         let with_vehicle = Turn {
             whole: unfelt,
             carried: (unfelt != DMat3::IDENTITY).then_some(unfelt),

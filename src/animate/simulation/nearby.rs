@@ -13,7 +13,10 @@ use super::{
     scene::Scene,
     sighting::{Bond, Disturbance, Sighting, as_seen},
 };
-use crate::animate::solver::{Bounds, Field, Form, Obstacle, Root, Scenery, Solid, Solver};
+use crate::{
+    animate::solver::{Bounds, Field, Form, Obstacle, Root, Scenery, Solid, Solver},
+    prefetch::prefetch,
+};
 
 /// A pin is inside its wearer's collider if it is this share of the way from the surface to the middle.
 const WORN_DEPTH: f64 = 0.1;
@@ -83,6 +86,13 @@ impl Nearby {
             .chain(&mut self.worn)
             .for_each(|it| *it = mapper.get_mapped(*it));
         self.neighbours.sort_unstable_by_key(|it| it.entity);
+    }
+
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.neighbours);
+        prefetch(&self.earlier);
+        prefetch(&self.obstacles);
+        prefetch(&self.reaches);
     }
 
     pub(super) fn is_empty(&self) -> bool {

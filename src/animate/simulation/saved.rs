@@ -301,7 +301,8 @@ impl SavedMount {
         if let Some(SavedVehicle { entity, to_world, velocity, history, boarding }) = self.vehicle {
             let entity = Entity::try_from_bits(entity)?;
             let berth = Berth { entity, to_world, share: 0.0, jumps: default() };
-            mount.vehicle = Some(Vehicle { history, boarding, ..Vehicle::new(berth, velocity) });
+            mount.vehicle =
+                Some(Box::new(Vehicle { history, boarding, ..Vehicle::new(berth, velocity) }));
         }
         Some(mount)
     }

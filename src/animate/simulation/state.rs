@@ -29,6 +29,7 @@ use crate::{
     },
     jump::History,
     path::is_in_range,
+    prefetch::{prefetch, prefetch_next},
 };
 
 /// Gravity is low below this share of Earth's, unless the body is so small that it still swings briskly.
@@ -144,6 +145,17 @@ pub(super) struct Impulse {
 }
 
 impl State {
+    /// For one of a crowd. It lies in a dozen places, and waiting for those one by one would take
+    /// a third of its frame. One that sleeps reads few of them.
+    pub(super) fn prefetch(&self) {
+        if !self.rest.is_asleep() {
+            prefetch(&self.mount.pins.now);
+            self.solver.prefetch();
+            self.nearby.prefetch();
+            prefetch_next(self);
+        }
+    }
+
     pub(crate) fn push(&mut self, knot: usize, velocity: DVec3) {
         self.with_fork(|state| {
             state.impulses.push(Impulse { knot, velocity });

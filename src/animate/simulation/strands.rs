@@ -96,7 +96,13 @@ pub(super) fn swing_bones(
     setting: Setting,
     mut writes: ResMut<BoneWrites>,
 ) {
-    parallel::for_each(&mut chains, 8, |mut chain| chain.swing(&skeleton, &setting));
+    let is_crowd = chains.iter().len() > super::CROWD;
+    parallel::for_each(&mut chains, 8, |mut chain| {
+        if is_crowd {
+            chain.soft_body.state.prefetch();
+        }
+        chain.swing(&skeleton, &setting);
+    });
     for mut chain in &mut chains {
         writes.0.append(&mut chain.strands.bypass_change_detection().work.writes);
     }

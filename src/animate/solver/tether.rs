@@ -25,6 +25,10 @@ struct Tether {
 }
 
 impl Tethers {
+    pub(super) fn prefetch(&self) {
+        crate::prefetch::prefetch(&self.pairs);
+    }
+
     pub(super) fn rebuild(&mut self, structure: &Structure, anchors: &[Anchor]) {
         self.pairs.clear();
         if anchors.is_empty() {

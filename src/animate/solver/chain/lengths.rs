@@ -26,6 +26,10 @@ pub(crate) struct ChainScratch {
 }
 
 impl ChainScratch {
+    pub(crate) fn prefetch(&self) {
+        crate::prefetch::prefetch(&self.rows);
+    }
+
     /// The pull on each link of the chain that was last solved.
     pub(crate) fn pulls(&self) -> impl Iterator<Item = f64> {
         let first_half = self.rows.iter().map(|rows| rows.pull.x);
