@@ -7,6 +7,7 @@ mod lay;
 #[cfg(feature = "gltf")]
 mod named;
 pub(super) mod posed;
+mod roll;
 pub(super) mod skeleton;
 pub(super) mod spring;
 
@@ -40,6 +41,7 @@ pub(super) fn plugin(app: &mut App) {
     app.register_type::<SpringBones>()
         .register_type::<BonesAlong>()
         .register_type::<Posed>()
+        .register_type::<roll::Roll>()
         .init_resource::<posed::BoneWrites>()
         // What the game does to a bone in `Update` or `FixedUpdate`, it does to its pose.
         .add_systems(FixedFirst, posed::restore_poses.run_if(any_with_component::<Posed>))

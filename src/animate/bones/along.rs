@@ -31,7 +31,7 @@ use bevy::{
 /// ```
 #[derive(Component, Clone, Copy, Debug, PartialEq, Reflect)]
 #[reflect(Component, Clone, Debug, PartialEq)]
-#[require(Transform)]
+#[require(Transform, super::roll::Roll)]
 #[non_exhaustive]
 pub struct BonesAlong {
     /// The entity of the path. While that has none, the bones are in their pose.

@@ -1,12 +1,11 @@
 //! Laying a chain of bones along a path.
 
-use core::f32::consts::PI;
-
 use bevy::{ecs::entity::EntityHashSet, math::Affine3A, prelude::*};
 
 use super::{
     BonesAlong,
     posed::{BoneWrite, BoneWrites, Joint},
+    roll::{Roll, facing},
     skeleton::{Bone, Skeleton},
 };
 use crate::{
@@ -18,9 +17,8 @@ use crate::{
 const PRECISION: f32 = 1e-5;
 const MAX_STEPS: usize = 64;
 
-/// Cosines: from the model's Y to a chain that is upright, and from that to a path that starts the other way.
+/// A chain is upright above this cosine from the model's Y.
 const UPRIGHT: f32 = 0.9;
-const OPPOSITE: f32 = -0.5;
 
 /// A path in the world, which goes straight on past its ends.
 struct Rail<'a> {
@@ -56,25 +54,20 @@ impl Rail<'_> {
 }
 
 pub(super) fn lay_bones(
-    chains: Query<(Entity, &BonesAlong)>,
+    mut chains: Query<(Entity, &BonesAlong, &mut Roll)>,
     paths: Query<&BezierPath>,
     skeleton: Skeleton,
     spaces: Spaces,
     mut writes: ResMut<BoneWrites>,
 ) {
-    for (root, along) in
-        chains.iter().filter(|(root, along)| fault(*root, along, &skeleton).is_none())
-    {
-        let rail = paths.get(along.path).ok().zip(spaces.to_world(along.path));
-        if let Some((path, to_world)) = rail {
-            lay_chain(
-                root,
-                along.start,
-                &Rail { path, to_world },
-                &skeleton,
-                &spaces,
-                &mut writes.0,
-            );
+    for (root, along, mut roll) in &mut chains {
+        if fault(root, along, &skeleton).is_none()
+            && let Ok(path) = paths.get(along.path)
+            && let Some(to_world) = spaces.to_world(along.path)
+        {
+            let rail = Rail { path, to_world };
+            let roll = roll.bypass_change_detection();
+            lay_chain(root, along.start, &rail, roll, &skeleton, &spaces, &mut writes.0);
         }
     }
 }
@@ -107,6 +100,7 @@ fn lay_chain(
     root: Entity,
     mut distance: f32,
     rail: &Rail,
+    roll: &mut Roll,
     skeleton: &Skeleton,
     spaces: &Spaces,
     writes: &mut Vec<BoneWrite>,
@@ -132,12 +126,15 @@ fn lay_chain(
             let from_world = space::invert(above)?;
             let forward = from_world.transform_vector3(rail.position_at(next) - joint);
             let path_up = rail.path.frame_at(distance.midpoint(next)).up;
-            let path_up = (from_world * rail.to_world).transform_vector3(*path_up);
+            let from_path = from_world * rail.to_world;
+            let path_up = from_path.transform_vector3(*path_up);
             up = match earlier_axis.replace(axis) {
                 Some(earlier) => Quat::from_rotation_arc(earlier, axis) * up,
                 // An upright chain has no up of its own, and nor has a path that starts upright.
                 None if axis.dot(up).abs() > UPRIGHT => {
-                    least_turn(axis, forward).inverse() * path_up
+                    let start = rail.path.frame_at(0.0);
+                    let turn = roll.turn(axis, from_path.transform_vector3(*start.forward));
+                    turn.inverse() * from_path.transform_vector3(*start.up)
                 }
                 None => up,
             };
@@ -170,21 +167,6 @@ fn model_up(root: Entity, parent_to_world: Affine3A, skeleton: &Skeleton, spaces
     let top = skeleton.ancestors(root).last().and_then(|top| spaces.to_world(top));
     let to_parent = space::invert(parent_to_world).zip(top).map(|(undo, top)| undo * top);
     to_parent.map_or(Vec3::Y, |it| Vec3::from(it.y_axis).normalize_or(Vec3::Y))
-}
-
-/// Takes a unit `axis` to `forward` without twisting. Near the opposite direction the shortest turn
-/// would spin, so there it first turns over about Z, which keeps a chain in 2D flat.
-fn least_turn(axis: Vec3, forward: Vec3) -> Quat {
-    let forward = forward.normalize_or(axis);
-    if axis.dot(forward) > OPPOSITE {
-        return Quat::from_rotation_arc(axis, forward);
-    }
-    let hinge = Vec3::Z.reject_from_normalized(axis).normalize_or(Vec3::X);
-    Quat::from_rotation_arc(-axis, forward) * Quat::from_axis_angle(hinge, PI)
-}
-
-fn facing(forward: Vec3, up: Vec3) -> Quat {
-    Transform::IDENTITY.looking_to(forward, up).rotation
 }
 
 fn longest_branch<'a>(bone: Bone<'a>, skeleton: &'a Skeleton) -> Option<Bone<'a>> {

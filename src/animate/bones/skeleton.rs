@@ -50,13 +50,16 @@ impl Skeleton<'_, '_> {
         self.parents.iter_ancestors(entity).take(MAX_DEPTH)
     }
 
-    /// A collider, a mesh or a body with nothing below it is a bone only if there is no other.
+    /// A collider, a mesh, a body or a socket with nothing below it is a bone only if there is no other.
     pub(in crate::animate) fn children<'a>(
         &'a self,
         bone: Bone<'a>,
     ) -> impl Iterator<Item = Bone<'a>> {
         let children = || bone.children.iter().filter_map(|child| self.bone(*child));
-        let is_ornament = |it: &Bone| it.children.is_empty() && self.ornaments.contains(it.entity);
+        let is_ornament = |it: &Bone| {
+            let is_socket = it.transform.translation == Vec3::ZERO && it.springs.is_none();
+            it.children.is_empty() && (is_socket || self.ornaments.contains(it.entity))
+        };
         let has_choice = bone.children.len() > 1 && !children().all(|it| is_ornament(&it));
         children().filter(move |child| !(has_choice && is_ornament(child)))
     }

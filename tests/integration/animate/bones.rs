@@ -375,3 +375,50 @@ fn an_upright_tentacle_does_not_twist_whichever_way_its_path_leans() {
         }
     }
 }
+
+#[test]
+fn an_upright_chain_never_snaps_round_as_it_slides_or_swings() {
+    let hills = Spline::new(
+        [[0., 0., 0.], [2., 3., 0.], [4., 0., 0.5], [4., -3., 1.], [7., -3., 3.]].map(Vec3::from),
+    );
+    for heading in [None, Some(0.0), Some(0.8), Some(core::f32::consts::FRAC_PI_2)] {
+        let mut game = Game::at_rate(60.0);
+        let path = match heading {
+            None => game.spawn(hills.clone()),
+            Some(angle) => {
+                game.spawn(Rope::hanging(Vec3::ZERO, Quat::from_rotation_y(angle) * Vec3::X * 2.0))
+            }
+        };
+        let mut bones = vec![game.spawn(BonesAlong::new(path))];
+        for index in 0..4 {
+            bones.push(game.spawn((Transform::from_xyz(0., 0.2, 0.), ChildOf(bones[index]))));
+        }
+        game.frames(3);
+        for _ in 0..900 {
+            let before = game.get::<GlobalTransform>(bones[0]).rotation();
+            game.edit::<BonesAlong>(bones[0]).start += if heading.is_none() { 0.01 } else { 0.0 };
+            game.update();
+            let after = game.get::<GlobalTransform>(bones[0]).rotation();
+            let swing = (before * Vec3::Y).angle_between(after * Vec3::Y);
+            let turn = before.angle_between(after);
+            assert!(turn < 2.0 * swing + 0.02, "{turn} in a swing of {swing}, at {heading:?}");
+        }
+    }
+}
+
+#[test]
+fn a_socket_on_a_bone_is_no_bone() {
+    let mut game = Game::at_rate(60.0);
+    let tips = [false, true].map(|has_socket| {
+        let mut bones = vec![game.spawn(SpringBones::default())];
+        for index in 0..3 {
+            bones.push(game.spawn((Transform::from_xyz(0.2, 0., 0.), ChildOf(bones[index]))));
+        }
+        if has_socket {
+            game.spawn((Transform::IDENTITY, ChildOf(bones[1])));
+        }
+        bones[3]
+    });
+    game.frames(60);
+    assert_at(game.position(tips[1]), game.position(tips[0]), 1e-5);
+}
