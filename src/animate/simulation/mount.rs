@@ -136,6 +136,11 @@ impl State {
             let root = self.mount.pins.root().unwrap_or_else(|| self.middle());
             if let Some(vehicle) = &mut self.mount.vehicle {
                 vehicle.observe(berth, root, is_teleported, scene.seconds);
+                // A walk along its deck turns with it. A teleport has seen to that already.
+                let turn = vehicle.motion.matrix3;
+                if turn != DMat3::IDENTITY && self.stage != Stage::Teleported {
+                    self.mount.pins.map_histories(|velocity| turn * velocity);
+                }
             }
         }
     }

@@ -128,6 +128,10 @@ fn own_course(collider: &Collider, lever: f64, search: &Search) -> Course {
     let travel = judge.rule(&collider.travel, weight);
     let turn = judge.rule(&collider.turn, weight * lever);
     let has_moved = collider.travel.moved != DVec3::ZERO || collider.turn.moved != DVec3::ZERO;
+    if !has_moved && search.carry.kind == CarryKind::None {
+        // However suddenly it has stopped, it strikes nothing by standing.
+        return Course { velocity: DVec3::ZERO, spin: DVec3::ZERO, has_jumped: false };
+    }
     Course {
         velocity: travel.velocity,
         spin: turn.velocity,

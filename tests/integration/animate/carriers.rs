@@ -1,5 +1,7 @@
 //! Bodies in vehicles.
 
+use core::f32::consts::TAU;
+
 use bevy::prelude::*;
 use bevy_bezier_path::prelude::*;
 
@@ -129,4 +131,52 @@ fn a_respawn_out_of_a_vehicle_swings_nothing() {
         game.world_mut().flush();
         game.play(0.5, |game, _| assert_at(game.tip(cord), Vec3::NEG_Y * 0.6, 0.01));
     }
+}
+
+#[test]
+fn a_carrier_that_jumps_and_turns_takes_a_walker_round_with_it() {
+    for (rate, is_marked) in RATES.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let mut game = Game::at_rate(rate);
+        let ship = game.spawn(Carrier::default());
+        let walker = game.spawn((Transform::default(), ChildOf(ship)));
+        let cord = game.spawn((hanging(0.5), ChildOf(walker)));
+        let walk = |game: &mut Game, _| game.edit::<Transform>(walker).translation.z -= 2.0 / rate;
+        game.play(10.0, walk);
+        let end = |game: &Game| *game.points(cord).last().unwrap();
+        let before = end(&game);
+        game.insert(
+            ship,
+            Transform::from_xyz(200., 0., 0.).with_rotation(Quat::from_rotation_y(3.0)),
+        );
+        if is_marked {
+            game.world_mut().commands().entity(ship).queue(MarkJump);
+            game.world_mut().flush();
+        }
+        game.play(1.0, |game, time| {
+            assert_at(end(game), before, 0.01);
+            walk(game, time);
+        });
+    }
+}
+
+#[test]
+fn one_who_jumps_out_of_a_carrier_is_not_struck_by_their_own_collider() {
+    let mut game = Game::at_rate(60.0);
+    let car = game.spawn(Carrier::default());
+    let rider = game.spawn((KnotCollider::Capsule { radius: 0.2, half_length: 1.0 }, ChildOf(car)));
+    let tube = KnotGrid::from_fn(12, 4, |column, row| {
+        Quat::from_rotation_y(column as f32 * TAU / 12.0) * vec3(0.0, -0.1 * row as f32, 0.22)
+    });
+    let skirt = game.spawn((Cloth::from_grid(&tube.closed()).with_row_pinned(0), ChildOf(rider)));
+    game.play(1.0, |game, time| game.edit::<Transform>(car).translation.x = 30.0 * time);
+    let before = game.points(skirt);
+    game.world_mut().entity_mut(rider).remove::<ChildOf>().insert(Transform::from_xyz(30., 0., 5.));
+    game.world_mut().commands().entity(rider).queue(MarkJump);
+    game.world_mut().flush();
+    game.play(1.0, |game, _| {
+        game.points(skirt)
+            .iter()
+            .zip(&before)
+            .for_each(|(knot, rest)| assert_at(*knot, *rest, 5e-3))
+    });
 }
