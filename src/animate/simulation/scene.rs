@@ -44,6 +44,7 @@ pub(super) struct Scene<'a> {
     filter: Option<&'a ForeignFilter>,
     pub(super) has_followers: bool,
     has_spring_bones: bool,
+    is_run_by_engine: bool,
     setting: &'a Setting<'a, 'a>,
 }
 
@@ -181,6 +182,7 @@ impl Setting<'_, '_> {
             filter: options.filter,
             has_followers: options.has_followers,
             has_spring_bones: options.has_spring_bones,
+            is_run_by_engine: state.rig.is_run_by_engine(),
             setting: self,
         })
     }
@@ -255,8 +257,14 @@ impl Scene<'_> {
                     && collider.entity != self.entity
                     && foreign.body != Some(self.entity)
             });
-        // It would fight whatever holds it or rides on it.
-        let holders = filter.map_or(&[][..], |it| &it.holders);
+        // It would fight whatever holds it or rides on it. But a scarf, which pulls on no rigid body,
+        // lies on the colliders that its wearer has for that.
+        let holders = match filter {
+            Some(filter) if collider.foreign.is_some() || self.is_run_by_engine => {
+                &filter.holders[..]
+            }
+            _ => &[],
+        };
         let is_partner = |entity: Entity| {
             holders.contains(&entity)
                 || self.has_spring_bones && entity == self.entity

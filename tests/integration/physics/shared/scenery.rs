@@ -185,3 +185,24 @@ fn a_marked_jump_of_an_interpolated_runner_swings_nothing() {
         }
     }
 }
+
+#[test]
+fn a_scarf_lies_on_the_knot_colliders_of_the_rigid_body_that_wears_it() {
+    for (kind, is_child) in [RigidBody::Kinematic, RigidBody::Dynamic]
+        .into_iter()
+        .flat_map(|kind| [(kind, true), (kind, false)])
+    {
+        let mut game = game_at(64.0);
+        let wearer = game.spawn((kind, Collider::capsule(0.5, 1.0), GravityScale(0.0)));
+        game.spawn((KnotCollider::Capsule { radius: 0.2, half_length: 1.0 }, ChildOf(wearer)));
+        let nape = Vec3::NEG_X * 0.21;
+        let scarf = Rope::hanging(nape, nape - Vec3::Y * 0.6).with_gravity(vec3(5., -9., 0.));
+        let scarf = if is_child {
+            game.spawn((scarf, ChildOf(wearer)))
+        } else {
+            game.spawn(scarf.with_start_pin(KnotPin::Entity { entity: wearer, offset: nape }))
+        };
+        game.frames(128);
+        assert_near(game.knots(scarf)[16].x, -0.2, 0.01);
+    }
+}
