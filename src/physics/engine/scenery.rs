@@ -17,11 +17,9 @@ use crate::{
         },
     },
     path::MAX_COORDINATE,
-    systems::BezierPathSystems,
 };
 
 pub(super) fn plugin(app: &mut App) {
-    let systems = || systems().in_set(BezierPathSystems::Animate);
     app.init_resource::<Engine>()
         .add_systems(PostUpdate, systems())
         .add_systems(FixedLast, systems());
