@@ -275,10 +275,10 @@ impl Solver {
     pub(super) fn substep(&mut self, forces: &Forces, scenery: Scenery, substep: Substep) -> f64 {
         let step = substep.seconds;
         self.predict(forces, substep);
-        let energy = self.energy(step);
+        let energy = self.energy(substep);
         self.constrain(forces.rigidity * step * step, scenery, Span::Motion(substep));
         if let Some(allowed) = energy {
-            self.recover(allowed, step);
+            self.recover(allowed, substep);
         }
         if self.method == Method::Strong {
             self.note_tensions(step);

@@ -1,6 +1,6 @@
 //! Applying what the game has changed since a body's last frame. None of it becomes speed.
 
-use bevy::math::{DAffine3, DVec3};
+use bevy::math::{DAffine3, DMat3, DVec3};
 
 use super::{
     Model, Placement, State,
@@ -23,6 +23,9 @@ const SHIFT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
 /// The share by which the squares of a space's lengths may differ by the rounding of a turn.
 const SAME_METRIC: f64 = 4e-6;
 
+/// See [`Misfit::Slight`]. It is a share of a link.
+const SLIGHT_GAP: f64 = 0.2;
+
 /// How far the particles are from where they should be. Each takes in those before it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Misfit {
@@ -30,6 +33,8 @@ pub(super) enum Misfit {
     None,
     /// By no more than a shift of the whole world has been rounded, which wakes nothing.
     Rounding,
+    /// A cloth is off its pins by no more than it is stretched by moving.
+    Slight,
     /// The links have new lengths.
     Lengths,
     Shape,
@@ -211,6 +216,9 @@ impl State {
             }
         }
         let turn = turn_between(before.to_world.matrix3, self.placement.to_world.matrix3);
+        if turn != DMat3::IDENTITY {
+            self.clock.doubt_air();
+        }
         motion(before.to_world.translation, turn, self.placement.to_world.translation)
     }
 
@@ -223,9 +231,13 @@ impl State {
     }
 
     fn misfit_to_pins(&self, scene: &Scene) -> Misfit {
+        let structure = &self.solver.structure;
         match self.solver.gaps(self.lag(scene)).map(DVec3::length).fold(0.0, f64::max) {
             widest if widest <= 1e-9 * self.size => Misfit::None,
             widest if widest <= self.rounding(self.carry.by.translation) => Misfit::Rounding,
+            widest if structure.rows() > 1 && widest <= SLIGHT_GAP * structure.spacing() => {
+                Misfit::Slight
+            }
             _ => Misfit::Shape,
         }
     }
@@ -271,8 +283,10 @@ impl State {
         }
         let was_held = disturbance >= Disturbance::Gone && self.solver.was_in_contact();
         let scenery = self.nearby.scenery(self.solver.structure.spacing());
-        let is_struck = (disturbance == Disturbance::Arrived || is_teleported)
-            && self.solver.touches(scenery, self.lag(scene));
+        let is_struck = match disturbance {
+            Disturbance::Arrived => self.solver.touches(scenery, self.lag(scene)),
+            _ => is_teleported && self.solver.is_sunk(scenery, self.lag(scene)),
+        };
         if was_held || is_struck { Misfit::Shape } else { Misfit::None }
     }
 
@@ -285,12 +299,20 @@ impl State {
         } else if misfit > Misfit::Rounding {
             self.rest.wake();
         }
+        // The passes would also take out the strain that a cloth has from moving.
+        if misfit <= Misfit::Slight && self.solver.structure.rows() > 1 {
+            return self.solver.shift_to_anchors(self.lag(scene));
+        }
         if is_winching {
             self.feed.extend(self.solver.particles.iter().map(|particle| particle.position));
         }
         let scenery = self.nearby.scenery(self.solver.structure.spacing());
         let lag = self.lag(scene);
-        self.solver.reshape(scenery, lag, self.gravity.normalize_or(DVec3::NEG_Y));
+        let down = self.gravity.normalize_or(DVec3::NEG_Y);
+        let has_settled = self.solver.reshape(scenery, lag, down);
+        if misfit > Misfit::Slight && !scenery.is_empty() {
+            self.solver.recover_if_strained(has_settled);
+        }
         for (feed, particle) in self.feed.iter_mut().zip(&self.solver.particles) {
             *feed = (particle.position - *feed) / scene.seconds;
         }

@@ -48,6 +48,11 @@ impl Clock {
         })
     }
 
+    /// Has the air sampled before the next substep.
+    pub(super) fn doubt_air(&mut self) {
+        self.until_air_sample = 0.0;
+    }
+
     /// Counts a substep, and says whether the air is to be sampled before it.
     pub(super) fn is_air_due(&mut self, step: f64) -> bool {
         let is_due = self.until_air_sample < step / 2.0;

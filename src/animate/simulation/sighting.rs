@@ -64,7 +64,7 @@ pub(super) fn as_seen(collider: &Collider, scene: &Scene, search: &Search) -> Si
         Some(stray) if carry.kind != CarryKind::None => {
             carried_course(collider, lever, stray, seconds, search)
         }
-        _ => own_course(collider, lever, search),
+        _ => own_course(collider, lever, stray, search),
     };
 
     // On a character that spins, it goes round with the body and does not cut the corner.
@@ -121,7 +121,8 @@ fn carried_course(
     Course { velocity: left.moved / seconds, spin: left.turned / seconds, has_jumped: false }
 }
 
-fn own_course(collider: &Collider, lever: f64, search: &Search) -> Course {
+/// `stray` is how far it has moved on the body's character, if it is on that.
+fn own_course(collider: &Collider, lever: f64, stray: Option<f64>, search: &Search) -> Course {
     let judge = search.judge;
     let weight =
         if judge.doubts == Doubts::JumpsIfViolent { COLLIDER_ALLOWANCE.recip() } else { 1.0 };
@@ -131,6 +132,14 @@ fn own_course(collider: &Collider, lever: f64, search: &Search) -> Course {
     if !has_moved && search.carry.kind == CarryKind::None {
         // However suddenly it has stopped, it strikes nothing by standing.
         return Course { velocity: DVec3::ZERO, spin: DVec3::ZERO, has_jumped: false };
+    }
+    // A sudden move that it has only made with the character is what the body has taken that for.
+    let unexpected = judge.seconds
+        * (travel.velocity.distance(collider.travel.velocity)
+            + turn.velocity.distance(collider.turn.velocity) * lever);
+    if stray.is_some_and(|stray| stray < unexpected / 2.0) {
+        let Collider { travel, turn, .. } = collider;
+        return Course { velocity: travel.velocity, spin: turn.velocity, has_jumped: false };
     }
     Course {
         velocity: travel.velocity,

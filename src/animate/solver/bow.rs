@@ -26,6 +26,12 @@ impl Bow {
         })
     }
 
+    /// The move by which the spin has brought a point to a `place`, in so many `seconds`.
+    pub(super) fn move_to(&self, place: DVec3, seconds: f64) -> DVec3 {
+        let arm = place - self.pivot;
+        arm - quick_turn(self.spin * -seconds) * arm
+    }
+
     /// From where a point ends the frame to how far its arc is from its chord, `lag` before then.
     pub(super) fn bulge_at(&self, lag: f64) -> DAffine3 {
         let lag = lag.clamp(0.0, self.seconds);

@@ -17,6 +17,9 @@ const SETTLED: f64 = 1e-5;
 /// Among colliders, a body goes to its new shape in this many moves, so that it can bend round them.
 const MOVES_AMONG_COLLIDERS: u32 = 8;
 
+/// A body that lies on a collider is no further into it than this share of a link.
+const SUNK: f64 = 0.02;
+
 /// A rope buckles where it is pushed by this share of a knot's weight.
 const BUCKLING_PUSH: f64 = 0.1;
 
@@ -88,9 +91,20 @@ impl Solver {
         (self.anchors.iter()).map(move |it| it.at(lag) - self.particles[it.particle].position)
     }
 
+    /// Takes each knot along with the anchors that it hangs from, and no more.
+    pub(crate) fn shift_to_anchors(&mut self, lag: f64) {
+        let mut gaps = core::mem::take(&mut self.reshaping.gaps);
+        gaps.clear();
+        gaps.extend(self.gaps(lag));
+        for (index, particle) in self.particles.iter_mut().enumerate() {
+            particle.position += self.tethers.shift(index, &gaps);
+        }
+        self.reshaping.gaps = gaps;
+    }
+
     /// Brings the body to its anchors and its lengths, as they are `lag` before the end of the
-    /// frame. Rope that is added hangs towards the unit vector `down`.
-    pub(crate) fn reshape(&mut self, scenery: Scenery, lag: f64, down: DVec3) {
+    /// frame. Rope that is added hangs towards the unit vector `down`. Returns whether it has settled.
+    pub(crate) fn reshape(&mut self, scenery: Scenery, lag: f64, down: DVec3) -> bool {
         let span = Span::Change { lag };
         let mut scratch = core::mem::take(&mut self.reshaping);
         scratch.gaps.clear();
@@ -116,14 +130,11 @@ impl Solver {
         self.reshaping = scratch;
 
         let settled = (SETTLED * self.structure.spacing()).powi(2);
-        let has_settled = (0..MAX_PASSES).any(|_| {
+        (0..MAX_PASSES).any(|_| {
             self.stand_still();
             self.constrain(0.0, scenery, span);
             self.particles.iter().all(|it| it.position.distance_squared(it.previous) < settled)
-        });
-        if !scenery.is_empty() {
-            self.recover_if_strained(has_settled);
-        }
+        })
     }
 
     /// Draws in each of these links that is too long, from a `tied` end of them, whatever is in the way.
@@ -148,6 +159,12 @@ impl Solver {
             scenery.find_contacts(row, Span::Change { lag }, &mut self.contacts);
         }
         !self.contacts.is_empty()
+    }
+
+    /// Whether it is further into a collider than lying on it explains.
+    pub(crate) fn is_sunk(&mut self, scenery: Scenery, lag: f64) -> bool {
+        let depth = SUNK * self.structure.spacing();
+        self.touches(scenery, lag) && self.contacts.iter().any(|it| it.first_gap < -depth)
     }
 
     /// Whether the last substep found a rope drawn tight round a collider, or lying on one.

@@ -164,3 +164,75 @@ fn a_cape_is_not_torn_by_a_runner_who_snaps_round_in_a_bend() {
         }
     }
 }
+
+/// The knots, frame after frame, of a skirt on hips that go through these `poses` in a second.
+fn skirt_through(
+    rate: f32,
+    poses: impl Fn(f32) -> Transform,
+    mut meddle: impl FnMut(&mut Game, Entity, f32),
+) -> Vec<Vec3> {
+    let mut game = Game::at_rate(rate);
+    let hips = game.spawn(poses(0.0));
+    game.spawn((KnotCollider::Capsule { radius: 0.18, half_length: 1.0 }, ChildOf(hips)));
+    let cloth = Cloth::from_grid(&cone().closed()).with_row_pinned(0).with_stiffness(0.2);
+    let skirt = game.spawn((cloth, ChildOf(hips)));
+    game.frames(rate as usize);
+    let mut knots = Vec::new();
+    for frame in 1..=rate as usize {
+        let time = frame as f32 / rate;
+        game.insert(hips, poses(time));
+        meddle(&mut game, skirt, time);
+        game.update();
+        knots.extend(game.points(skirt));
+    }
+    knots
+}
+
+fn widest_difference(a: &[Vec3], b: &[Vec3]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a.distance(*b)).fold(0.0, f32::max)
+}
+
+#[test]
+fn a_change_in_the_middle_of_a_turn_does_not_stop_a_skirt_from_turning() {
+    let turn = |time: f32, nudge: f32| {
+        let angle = 2.5 * SmoothStepCurve.sample_clamped(2.0 * time);
+        Transform::from_rotation(Quat::from_rotation_y(angle + f32::from(time > 0.13) * nudge))
+    };
+    for rate in [30.0, 60.0, 144.0] {
+        let plain = skirt_through(rate, |time| turn(time, 0.0), |_, _, _| {});
+        for nudge in [0.03, 0.1, 0.3] {
+            let nudged = skirt_through(rate, |time| turn(time, nudge), |_, _, _| {});
+            assert!(widest_difference(&plain, &nudged) < 0.05, "{nudge} at {rate} Hz");
+        }
+
+        // A belt is put on, which the skirt has to make way for.
+        let [early, late] = [0.0, 0.6].map(|when: f32| {
+            let mut belt = Some(KnotCollider::Sphere { radius: 0.25 });
+            let put_on = |game: &mut Game, skirt: Entity, time: f32| {
+                if let Some(belt) = belt.take_if(|_| time > when) {
+                    game.spawn((belt, Transform::from_xyz(0., -0.12, 0.), ChildOf(skirt)));
+                }
+            };
+            let knots = skirt_through(rate, |time| turn(time - 0.5, 0.0), put_on);
+            let hem = knots.iter().skip(6 * COLUMNS).step_by(7 * COLUMNS);
+            hem.map(|knot| knot.x.atan2(knot.z).abs()).fold(0.0, f32::max)
+        });
+        assert!(late < 1.15 * early, "its hem lags by {late}, and not {early}, at {rate} Hz");
+    }
+}
+
+#[test]
+fn a_runner_who_is_teleported_to_face_another_way_does_not_kick_her_skirt() {
+    let running = |time: f32| Transform::from_xyz(0., 0., -3.0 * time);
+    let portal = Transform::from_xyz(30., 0., 0.).with_rotation(Quat::from_rotation_y(1.5));
+    for rate in [30.0, 60.0, 144.0] {
+        let plain = skirt_through(rate, running, |_, _, _| {});
+        let through = |time: f32| if time < 0.5 { running(time) } else { portal * running(time) };
+        let ported = skirt_through(rate, through, |game, skirt, time| {
+            if time == 0.5 {
+                game.edit::<SoftBody>(skirt).teleport();
+            }
+        });
+        assert!(widest_difference(&plain, &ported) < 0.01, "at {rate} Hz");
+    }
+}
