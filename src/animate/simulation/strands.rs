@@ -31,6 +31,10 @@ use crate::{
 /// A bone that is shorter than this share of its strand has no direction, and keeps its pose.
 const STUB: f32 = 1e-3;
 
+/// A bone is a hub, and keeps its pose, if the middle of its children is nearer than this share of their
+/// distance. They lie round it, as a skirt's chains do, and it points nowhere.
+const HUB: f32 = 0.6;
+
 /// The strands of one `SpringBones`. Its `SoftBody` has the first.
 #[derive(Component, Clone, Default, Reflect)]
 #[reflect(Component, Clone, Default)]
@@ -194,14 +198,17 @@ impl Work {
                 to_strand *= bone.transform.compute_affine();
             }
             let mut sum = Vec3::ZERO;
+            let mut lengths = 0.0;
             for child in skeleton.children(bone) {
                 sum += child.transform.translation;
+                lengths += child.transform.translation.length();
                 self.branches
                     .push((child.entity, child.springs.copied().unwrap_or(start.settings)));
                 next = Some(child);
             }
             let aim = match self.branches.len() {
                 0 => start.settings.tip,
+                _ if sum.length() < HUB * lengths => Some(Vec3::ZERO),
                 count => Some(sum / count as f32),
             };
             next = next.filter(|child| self.branches.len() == 1 && child.springs.is_none());

@@ -422,3 +422,29 @@ fn a_socket_on_a_bone_is_no_bone() {
     game.frames(60);
     assert_at(game.position(tips[1]), game.position(tips[0]), 1e-5);
 }
+
+#[test]
+fn a_bone_whose_chains_lie_round_it_keeps_its_pose() {
+    for (chains, drop) in [(6, 0.0), (2, 0.0), (8, 0.001), (6, 0.1)] {
+        let mut game = Game::at_rate(60.0);
+        let hips = game.spawn(Transform::default());
+        let hub = game.spawn((SpringBones::default(), ChildOf(hips)));
+        let mut tops = Vec::new();
+        for chain in 0..chains {
+            let turn = Quat::from_rotation_y(chain as f32 * core::f32::consts::TAU / chains as f32);
+            let top = Transform::from_translation(turn * vec3(0., -drop, 0.2));
+            tops.push(game.spawn((
+                top,
+                ChildOf(hub),
+                children![Transform::from_xyz(0., -0.4, 0.)],
+            )));
+        }
+        let mut widest = 0.0_f32;
+        game.play(0.5, |game, time| {
+            game.insert(hips, dance(time));
+            assert_eq!(game.get::<Transform>(hub).rotation, Quat::IDENTITY);
+            widest = widest.max(game.get::<Transform>(tops[0]).rotation.to_axis_angle().1);
+        });
+        assert!(widest > 0.2, "{widest}");
+    }
+}
