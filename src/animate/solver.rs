@@ -24,6 +24,7 @@ mod ripple;
 mod rod;
 mod saved;
 mod shape;
+mod slump;
 mod solid;
 mod structure;
 mod sweep;
@@ -189,6 +190,9 @@ pub(super) struct Solver {
     faces: Vec<DVec3>,
     method: Method,
     recovery: recovery::Recovery,
+    hang: slump::Hang,
+    /// Room for the lengths of a column that slumps.
+    slack_links: Vec<f64>,
     contacts: Vec<Contact>,
     /// In how many passes of this frame a rope has met a collider.
     pub(super) touches: u32,

@@ -86,6 +86,7 @@ impl State {
             .max(self.debt.mean_pull(terms) / DEBT_MARGIN);
         let is_shaken = self.note_shaking(seconds);
         self.solver.start_frame();
+        self.solver.watch_creases(self.gravity, self.whirl.pull, seconds);
         let structure = &self.solver.structure;
         let is_cloth = structure.rows() > 1;
         let spacing = structure.spacing();
@@ -163,7 +164,7 @@ impl State {
             self.solver.buckle(self.gravity);
         }
         let is_exact = is_gentle && !is_cloth && scenery.is_empty();
-        if is_shaken && !is_exact && !self.bears_tension() {
+        if is_shaken && !is_exact && !self.bears_tension() && !self.solver.is_slumping() {
             self.solver.tidy(scenery, self.clock.lag());
         }
         self.rest.end_frame();

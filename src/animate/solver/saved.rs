@@ -3,7 +3,10 @@
 use bevy::math::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Contact, Gauge, Goal, Particle, Solver, Structure, recovery::Recovery, tidy::Tidying};
+use super::{
+    Contact, Gauge, Goal, Particle, Solver, Structure, recovery::Recovery, slump::Hang,
+    tidy::Tidying,
+};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -24,6 +27,7 @@ pub(crate) struct SavedSolver {
     air: Vec<DVec3>,
     faces: Vec<DVec3>,
     recovery: Recovery,
+    hang: Hang,
     is_in_contact: bool,
 }
 
@@ -45,6 +49,7 @@ impl Solver {
             air: if is_calm { Vec::new() } else { each(|it| it.air) },
             faces: self.faces.clone(),
             recovery: self.recovery,
+            hang: self.hang,
             is_in_contact: self.was_in_contact(),
         }
     }
@@ -92,6 +97,7 @@ impl Solver {
                 .collect(),
             faces: saved.faces.clone(),
             recovery: saved.recovery,
+            hang: saved.hang,
             // Between frames, only whether there is any matters.
             contacts: Vec::from_iter(saved.is_in_contact.then(Contact::default)),
             ..Self::default()

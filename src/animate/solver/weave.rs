@@ -20,6 +20,9 @@ pub(crate) struct Weave {
 /// Knots that start in one place still need a link with a direction, of this share of the cloth's size.
 const SHORTEST_LINK: f64 = 1e-4;
 
+/// A link that slumps keeps this share of its length, and so its direction.
+const SLACKEST: f64 = 0.1;
+
 impl Weave {
     pub(super) fn is_empty(&self) -> bool {
         self.points.is_empty()
@@ -73,7 +76,8 @@ impl Weave {
 
 impl Solver {
     pub(super) fn constrain_weave(&mut self, firmness: f64) {
-        let Self { particles, structure, chain, ring, .. } = self;
+        let is_slumping = self.is_slumping();
+        let Self { particles, structure, chain, ring, slack_links, .. } = self;
         let weave = &structure.weave;
         let columns = structure.columns();
         if firmness > 0.0 {
@@ -93,7 +97,15 @@ impl Solver {
             }
         }
         for column in 0..columns {
-            let links = weave.column(column);
+            let mut links = weave.column(column);
+            if is_slumping {
+                let knots = || particles[column..].iter().step_by(columns).map(|it| it.position);
+                let lengths = knots().zip(knots().skip(1)).map(|(a, b)| a.distance(b));
+                slack_links.clear();
+                slack_links
+                    .extend(lengths.zip(links).map(|(it, rest)| it.clamp(SLACKEST * rest, *rest)));
+                links = slack_links;
+            }
             Chain { particles: &mut particles[column..], stride: columns, links }
                 .keep_lengths(0..usize::MAX, chain);
         }

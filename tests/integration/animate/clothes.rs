@@ -236,3 +236,23 @@ fn a_runner_who_is_teleported_to_face_another_way_does_not_kick_her_skirt() {
         assert!(widest_difference(&plain, &ported) < 0.01, "at {rate} Hz");
     }
 }
+
+#[test]
+fn a_skirt_that_has_been_blown_up_in_a_fall_comes_down_again() {
+    for (rate, seconds) in [(30.0, 1.5), (60.0, 2.0), (144.0, 2.0)] {
+        let mut game = Game::at_rate(rate);
+        let hips = game.spawn(KnotCollider::Capsule { radius: 0.17, half_length: 0.8 });
+        let cloth = Cloth::from_grid(&cone().closed()).with_row_pinned(0);
+        let skirt = game.spawn((cloth, ChildOf(hips)));
+        game.frames(10);
+        let heights = |game: &Game| game.points(skirt).into_iter().map(|knot| knot.y);
+        game.play(seconds, |game, time| {
+            game.insert(hips, Transform::from_xyz(0., -4.9 * time * time, -time));
+        });
+        assert!(heights(&game).any(|height| height > 0.3));
+        game.play(8.0, |_, _| {});
+        let hem = heights(&game).skip(6 * COLUMNS).fold(f32::MIN, f32::max);
+        assert!(hem < -0.55, "its hem is at {hem}, at {rate} Hz");
+        assert!(worst_strain(&game.points(skirt), &cone().closed()) < 0.02, "at {rate} Hz");
+    }
+}
